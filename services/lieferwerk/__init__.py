@@ -1,0 +1,1 @@
+"""Lieferwerk: the back office of a German electricity supplier."""

@@ -1,0 +1,1 @@
+"""Reminders, holds, payment agreements, disconnection and reconnection."""

@@ -1,0 +1,6 @@
+"""Declares the service. Its handlers register here."""
+
+from lieferwerk.dunning.store import TABLES
+from lieferwerk_shared.runtime import Service
+
+service = Service("dunning", TABLES, migrations="lieferwerk.dunning.migrations")

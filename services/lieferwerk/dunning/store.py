@@ -1,0 +1,5 @@
+"""The tables of `dunning`."""
+
+from lieferwerk_shared.runtime import new_tables
+
+TABLES = new_tables()

@@ -1,0 +1,1 @@
+"""Billing periods, invoices, corrections and instalment plans."""

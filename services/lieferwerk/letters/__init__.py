@@ -1,0 +1,1 @@
+"""Renders and dispatches letters, and reports when they left."""

@@ -1,0 +1,5 @@
+"""The tables of `market`."""
+
+from lieferwerk_shared.runtime import new_tables
+
+TABLES = new_tables()

@@ -1,0 +1,1 @@
+"""Meters, readings, load curves and estimates; the consumption of a period."""

@@ -1,0 +1,6 @@
+"""Declares the service. Its handlers register here."""
+
+from lieferwerk.metering.store import TABLES
+from lieferwerk_shared.runtime import Service
+
+service = Service("metering", TABLES, migrations="lieferwerk.metering.migrations")

@@ -1,0 +1,1 @@
+"""Tariffs, price changes and spot prices; the charges for a consumption."""

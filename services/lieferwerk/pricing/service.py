@@ -1,0 +1,6 @@
+"""Declares the service. Its handlers register here."""
+
+from lieferwerk.pricing.store import TABLES
+from lieferwerk_shared.runtime import Service
+
+service = Service("pricing", TABLES, migrations="lieferwerk.pricing.migrations")

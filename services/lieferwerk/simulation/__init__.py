@@ -1,0 +1,1 @@
+"""Runs the real services on a simulated clock, with simulated customers and market partners."""

@@ -1,0 +1,1 @@
+"""Customers, contracts and their life: sign-up, supplier switch, move, termination."""

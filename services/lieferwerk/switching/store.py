@@ -1,0 +1,5 @@
+"""The tables of `switching`."""
+
+from lieferwerk_shared.runtime import new_tables
+
+TABLES = new_tables()

@@ -1,0 +1,1 @@
+"""What all services share: message contracts, the runtime and the rules of the trade."""

@@ -1,0 +1,50 @@
+"""Reads configuration files, and says which file and field is at fault."""
+
+import codecs
+import tomllib
+from collections.abc import Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from lieferwerk_shared.errors import InputError, describe
+
+M = TypeVar("M", bound=BaseModel)
+LARGEST_FILE_BYTES = 64 * 2**20
+
+
+def read_text(path: Path) -> str:
+    """Read a hand-written file as editors save it: UTF-8, UTF-16 with a mark, or Windows-1252."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(LARGEST_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(raw) > LARGEST_FILE_BYTES:
+        raise InputError(f"{path}: is larger than the limit of {LARGEST_FILE_BYTES // 2**20} MiB")
+    marked_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    for encoding in ("utf-16",) if marked_utf16 else ("utf-8-sig", "cp1252"):
+        try:
+            text = raw.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"{path}: is not text in a known encoding; save it as UTF-8")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """Read TOML with every decimal number exact."""
+    try:
+        return tomllib.loads(read_text(path), parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+
+
+def validated(model: type[M], content: Mapping[str, Any], *, origin: object) -> M:
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        raise InputError(f"{origin}: {describe(error)}") from None

@@ -1,0 +1,1 @@
+"""Pure building blocks: money, days, calendars, identifiers, load profiles, terms and dated rates."""

@@ -1,0 +1,1 @@
+"""The message contracts: a module a topic. `catalogue` finds them all."""

@@ -1,0 +1,29 @@
+"""What grid operators answer."""
+
+from typing import Literal
+
+from lieferwerk_shared.domain.days import Day
+from lieferwerk_shared.domain.identifiers import Id, Text
+from lieferwerk_shared.messages.base import Payload, Topic
+
+GRID_REPLIES = Topic("lieferwerk.grid-replies", writers=("market", "console"), inbound=True, public=True)
+
+
+def order_alias(order_id: str) -> str:
+    return f"order:{order_id}"
+
+
+class GridOrderAnswered(Payload, type="grid-order.answered", topic=GRID_REPLIES):
+    """The state of a disconnection or reconnection order."""
+
+    order_id: Id
+    outcome: Literal["accepted", "refused", "done", "failed"]
+    reason: Text | None = None
+    concerns: Literal["order", "cancellation"] = "order"
+    """With "cancellation", `outcome` says whether the cancellation was accepted or refused."""
+    done_on: Day | None = None
+    customer_at_fault: bool = False
+    """The attempt failed because the customer refused access or was not there."""
+
+    def alias(self) -> str:
+        return order_alias(self.order_id)
