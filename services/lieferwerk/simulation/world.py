@@ -26,6 +26,9 @@ class Network(Protocol):
     def close(self) -> None: ...
 
 
+Connect = Callable[[Sequence[Worker], Stores], Network]
+
+
 class EmbeddedNetwork:
     def __init__(self, workers: Sequence[Worker], stores: Stores) -> None:
         self._stores, self._entry, self._clock = stores, stores.open(ENTRY), workers[0].clock
@@ -66,7 +69,7 @@ class World:
         *,
         start: date,
         record: Callable[[bytes], object] = lambda _value: None,
-        connect: Callable[[Sequence[Worker], Stores], Network] = EmbeddedNetwork,
+        connect: Connect = EmbeddedNetwork,
     ) -> None:
         self.config = config
         self.clock = SimulatedClock(at(start, START_OF_BUSINESS))

@@ -34,6 +34,7 @@ class Config:
     terms: Mapping[str, Terms]
     tariffs: Mapping[str, Tariff]
     rates: Rates
+    simulated: bool = False
     _derived: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @cached_property
@@ -54,7 +55,11 @@ class Config:
 
     def section(self, model: type[S]) -> S:
         if model not in self._derived:
-            self._derived[model] = _read_section(model, self.tables.get(model.table, {}), self.file)
+            section = _read_section(model, self.tables.get(model.table, {}), self.file)
+            if self.simulated:
+                defaults = {key: model.model_fields[key].default for key in model.live_only}
+                section = section.model_copy(update=defaults)
+            self._derived[model] = section
         return cast(S, self._derived[model])
 
     def derived(self, build: Callable[["Config"], T]) -> T:

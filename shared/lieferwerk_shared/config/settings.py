@@ -25,6 +25,8 @@ class Section(BaseSettings):
     """The table's name; empty for the top of the file."""
     initial: ClassVar[Mapping[str, Any]] = {}
     """What `lieferwerk init` writes where that differs from the default."""
+    live_only: ClassVar[tuple[str, ...]] = ()
+    """Keys that lead to the real world, such as a folder or a server. A simulation takes their defaults."""
 
     @classmethod
     def env_prefix(cls) -> str:
