@@ -28,6 +28,8 @@ class TermRules(Table):
     change_by_post: bool = False
     """Such a change goes by post and needs a public announcement."""
     customer_may_object_to_change: bool = False
+    may_leave_before_change: bool = False
+    """Such a change lets the customer leave at once, and not only when it takes effect."""
 
 
 class MoveRules(Table):
@@ -51,6 +53,8 @@ class PriceChangeRules(Table):
     falls_must_be_passed_on: bool = False
     """Falling levies and grid fees oblige the supplier to lower a general price."""
     objection_within: SpanText | None = None
+    may_leave_on_first_day: bool = False
+    """The special right to terminate still holds on the day on which the change takes effect."""
 
 
 class BillingRules(Table):

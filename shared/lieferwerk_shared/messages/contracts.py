@@ -11,7 +11,9 @@ from lieferwerk_shared.domain.calendars import State
 from lieferwerk_shared.domain.days import Day, Rhythm
 from lieferwerk_shared.domain.identifiers import Iban, Id, Line, MeloId, PartnerId
 from lieferwerk_shared.domain.money import Money, Number
+from lieferwerk_shared.domain.notice import Binding, binding
 from lieferwerk_shared.domain.profiles import Profile
+from lieferwerk_shared.domain.terms import Terms
 from lieferwerk_shared.messages.base import Part, Payload, Topic
 
 CONTRACTS = Topic("lieferwerk.contracts", writers=("switching",))
@@ -20,8 +22,19 @@ Register = Literal["total", "ht", "nt"]
 MeterKind = Literal["conventional", "modern", "smart"]
 Supply = Literal["special", "basic", "substitute"]
 EndReason = Literal[
-    "ordinary", "move", "price-change", "terms-change", "switch", "default", "grid", "withdrawal"
+    "ordinary",
+    "move",
+    "price-change",
+    "terms-change",
+    "switch",
+    "default",
+    "grid",
+    "withdrawal",
+    "supplier",
+    "expiry",
 ]
+UNKNOWN_METER = "unbekannt"
+"""The meter number of a supply that the grid operator assigned, until a reading names the meter."""
 
 
 def _one_or_two_registers(values: Mapping[Register, Decimal]) -> Mapping[Register, Decimal]:
@@ -111,6 +124,12 @@ class Contract(Payload, type="contract.recorded", topic=CONTRACTS):
     last_day: date | None = None
     end_reason: EndReason | None = None
     first_term_until: date | None = None
+    concluded_on: date | None = None
+    """Where it differs from `first_day`."""
+    declined_price_change: date | None = None
+    """The first day of a price change that the customer left over. It never applies to this contract."""
+    continues: str | None = None
+    """The same customer's contract that this one follows, after a move or a change of contract."""
     choices: tuple[Choice, ...]
     """In order of time; the first starts with the supply."""
     annual_kwh: Number
@@ -135,6 +154,16 @@ class Contract(Payload, type="contract.recorded", topic=CONTRACTS):
     def supplies_on(self, day: date) -> bool:
         return self.status == "confirmed" and self.first_day <= day <= (self.last_day or date.max)
 
+    def binding_on(self, day: date, terms: Terms) -> Binding:
+        """Return the notice period and the term, given the terms of that day's tariff."""
+        return binding(
+            rules=terms.term,
+            supply=self.choice_on(day).supply,
+            consumer=self.customer.consumer,
+            concluded_on=self.concluded_on or self.first_day,
+            first_term_until=self.first_term_until,
+        )
+
 
 class SupplyStarted(Payload, type="supply.started", topic=CONTRACTS):
     """Supply has begun."""
@@ -155,3 +184,20 @@ class SupplyEnded(Payload, type="supply.ended", topic=CONTRACTS):
 
     contract_id: str
     last_day: date
+
+
+class SwitchProgressed(Payload, type="switch.progressed", topic=CONTRACTS):
+    """Where the start or the end of a supply stands. The latest for a contract and direction counts."""
+
+    contract_id: str
+    direction: Literal["in", "out"]
+    cause: Literal["switch", "move", "default-supply", "termination"]
+    state: str
+    """A state of the machines in docs/switching.md."""
+    under_way: bool
+    """False once supply has begun or ended, or never will."""
+    needs_clerk: bool
+    day: date | None
+    """The first or the last day of supply, as now expected."""
+    text: str
+    """The state in German, for a clerk."""

@@ -19,6 +19,7 @@ from lieferwerk_shared.messages.utilmd import (
     Request,
     Termination,
     TerminationAnswer,
+    location_of,
     transaction_alias,
 )
 
@@ -158,5 +159,5 @@ class TransmissionFailed(Payload, type="market.transmission.failed", topic=MARKE
     """The partner's error code."""
     text: Text | None = None
 
-    def alias(self) -> str:
-        return transaction_alias(self.transaction_id)
+    def key(self) -> str | None:
+        return location_of(self.transaction_id) or self.malo_id

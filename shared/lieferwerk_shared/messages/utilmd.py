@@ -3,6 +3,8 @@
 Days are inclusive, as everywhere here: `last_day` 14 March is 15 March 00:00 on the wire.
 """
 
+import re
+from datetime import date
 from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
@@ -71,8 +73,8 @@ class Answer(Utilmd):
     text: Text | None = None
     """FTX+ACB."""
 
-    def alias(self) -> str:
-        return transaction_alias(self.refers_to)
+    def key(self) -> str | None:
+        return location_of(self.refers_to) or self.malo_id
 
 
 class Termination(Request):
@@ -118,6 +120,17 @@ class CancellationAnswer(Answer):
     category: Category
 
 
-def transaction_alias(transaction_id: str, *, chosen_by: str = "us") -> str:
-    """Return the name that leads to a transaction's location. Only its sender keeps an id unique."""
+def own_transaction_id(*, malo_id: str, day: date, number: int) -> str:
+    """Return an id that names its location, because the answer to it will not."""
+    return f"LW{day:%y%m%d}M{malo_id}N{number}"
+
+
+def location_of(transaction_id: str) -> str | None:
+    """Return the MaLo-ID in an id that we chose."""
+    match = re.fullmatch(r"LW[0-9]{6}M([0-9]{11})N[0-9]+", transaction_id)
+    return match[1] if match else None
+
+
+def transaction_alias(transaction_id: str, *, chosen_by: str) -> str:
+    """Return the name that leads to the location of a partner's transaction."""
     return f"transaction:{chosen_by}:{transaction_id}"
