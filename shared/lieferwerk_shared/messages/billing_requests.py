@@ -48,7 +48,7 @@ class QuoteRequested(Payload, type="quote.requested", topic=BILLING_REQUESTS):
 
 
 class SettlementRequested(Payload, type="settlement.requested", topic=BILLING_REQUESTS):
-    """Which instalments that fell due in the period were paid? With `final`, later ones count too."""
+    """Which instalments due by `last_day` were paid, and not yet deducted? With `final`, later ones too."""
 
     request_id: str
     contract_id: str

@@ -53,10 +53,12 @@ class InvoiceIssued(Payload, type="invoice.issued", topic=INVOICES):
     consumption: Consumption
     year_before: EarlierUse | None = None
     outlook: Quote
+    settlement_id: str | None = None
+    """The `settlement.reported` that it deducts. Missing where it only repeats a cancelled invoice's."""
 
 
 class InvoiceCancelled(Payload, type="invoice.cancelled", topic=INVOICES):
-    """Takes an invoice back to the cent: the original's sums, negated. Its replacement follows."""
+    """Takes an invoice back to the cent: the original's sums, negated."""
 
     number: str
     cancels: str
@@ -68,12 +70,15 @@ class InvoiceCancelled(Payload, type="invoice.cancelled", topic=INVOICES):
     vat: Money
     gross: Money
     original: InvoiceIssued
+    replaced_by: str | None = None
+    """The invoice that follows at once and deducts the same instalments. Missing if the contract is void."""
 
 
 class InstalmentPlanIssued(Payload, type="instalment-plan.issued", topic=INVOICES):
     """From `first_due` on, `amount` falls due on the first of each month.
 
-    A plan runs until the supply ends or a later plan's `first_due` comes. An amount of 0 means none.
+    A plan runs until the supply ends. A newer one replaces all earlier ones from its own `first_due` on.
+    An amount of 0 means none.
     """
 
     contract_id: str
