@@ -5,6 +5,8 @@ from hypothesis import settings
 
 from tests.harness import Stage
 
+pytest_plugins = ["tests.servers"]
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 

@@ -4,8 +4,12 @@ import json
 from datetime import date
 
 import pytest
+from pydantic import SecretStr
 from sqlalchemy import select
 
+from lieferwerk.simulation.kafka_network import KafkaNetwork
+from lieferwerk.simulation.runner import own_stores
+from lieferwerk_shared.config import load_config
 from lieferwerk_shared.messages.envelope import Message
 from lieferwerk_shared.messages.operations import DeadLetterClosed, MessageDeadLettered
 from lieferwerk_shared.messages.payments import PAYMENTS, PaymentReceived
@@ -15,9 +19,14 @@ from tests.harness import malo, recorded_contract
 from tests.runtime import tally
 
 
-@pytest.fixture(params=["embedded"])
-def system(request, stage):
-    running = stage(tally.service)
+@pytest.fixture(params=["embedded", "distributed"])
+def system(request, stage, tmp_path):
+    options = {}
+    if request.param == "distributed":
+        kafka, postgres = request.getfixturevalue("kafka"), request.getfixturevalue("postgres")
+        config = load_config().with_settings(kafka=kafka.address, database=SecretStr(postgres.url()))
+        options = {"config": config, "stores": own_stores(config, tmp_path), "connect": KafkaNetwork}
+    running = stage(tally.service, **options)
     running.publish(recorded_contract(1))
     return running
 

@@ -83,7 +83,7 @@ class StepRunner:
 
     def _import(self, step: Step) -> None:
         for _, same_topic in groupby(self._read(step), key=lambda record: record.topic):
-            while records := list(islice(same_topic, IMPORTED_AT_ONCE)):  # noqa: B031
+            while records := list(islice(same_topic, IMPORTED_AT_ONCE)):
                 self._world.send(records)
 
     def _read(self, step: Step) -> Iterator[Outgoing]:

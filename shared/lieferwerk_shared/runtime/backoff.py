@@ -3,15 +3,17 @@
 import asyncio
 import contextlib
 from collections.abc import Awaitable, Callable
-from typing import TypeVar
+from typing import TypeVar, TypeVarTuple
 
 import structlog
 from sqlalchemy import exc
 
+from lieferwerk_shared.errors import InputError
 from lieferwerk_shared.runtime.batch import explain
 from lieferwerk_shared.runtime.database import is_outage
 
 T = TypeVar("T")
+Ts = TypeVarTuple("Ts")
 FIRST_WAIT_S, LONGEST_WAIT_S = 0.1, 10.0
 
 
@@ -44,12 +46,17 @@ class Backoff:
         self.stop = stop
         self.failing: dict[str, str] = {}
 
+    async def in_thread(self, service: str, activity: str, call: Callable[[*Ts], T], *arguments: *Ts) -> T:
+        return await self.until_done(service, activity, lambda: asyncio.to_thread(call, *arguments))
+
     async def until_done(self, service: str, activity: str, attempt: Callable[[], Awaitable[T]]) -> T:
         name, wait_s = f"{service} {activity}", FIRST_WAIT_S
         log = structlog.get_logger().bind(service=service, activity=activity)
         while True:
             try:
                 result = await attempt()
+            except InputError:
+                raise
             except Exception as error:
                 self.failing[name] = describe_outage(error) or explain(error)
                 with contextlib.suppress(OSError):  # The log may be on the disk that is full.

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 
 from lieferwerk_shared.config import Config
+from lieferwerk_shared.messages import catalogue
 from lieferwerk_shared.messages.envelope import Outgoing
 from lieferwerk_shared.runtime.clock import SystemClock, epoch_ms
 from lieferwerk_shared.runtime.embedded import ENTRY, enter
@@ -22,8 +23,16 @@ def entrance(config: Config) -> Iterator[Callable[[Sequence[Outgoing]], None]]:
     from lieferwerk_shared.runtime.kafka.producer import Producer
 
     with asyncio.Runner() as runner:
-        producer = runner.run(Producer.connect(Cluster.of(config), ensure_topics=True))
+        cluster = Cluster.of(config)
+        producer, known = Producer(cluster), set[str]()
+
+        async def send(records: Sequence[Outgoing]) -> None:
+            if new := {record.topic for record in records} - known:
+                await cluster.ensure_topics(catalogue.topics()[name] for name in new)
+                known.update(new)
+            await producer.send(records)
+
         try:
-            yield lambda records: runner.run(producer.send(records))
+            yield lambda records: runner.run(send(records))
         finally:
             runner.run(producer.close())

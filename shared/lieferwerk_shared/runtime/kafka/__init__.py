@@ -1,0 +1,1 @@
+"""Delivery through Kafka: FastStream consumes, and a relay empties each outbox."""

@@ -1,0 +1,27 @@
+"""How far each service's consumer group is behind, seen from outside it."""
+
+from collections.abc import Sequence
+
+from aiokafka import AIOKafkaConsumer, TopicPartition
+
+from lieferwerk_shared.runtime.kafka.cluster import Cluster
+from lieferwerk_shared.runtime.service import Service
+
+
+async def group_lags(cluster: Cluster, services: Sequence[Service]) -> dict[str, int]:
+    reads = {service.name: {cluster.name(topic.name) for topic in service.reads} for service in services}
+    async with cluster.admin() as admin, AIOKafkaConsumer(**cluster.client_options) as client:
+        names = set().union(*reads.values()) & set(await admin.list_topics())
+        partitions = [
+            TopicPartition(topic["topic"], partition["partition"])
+            for topic in (await admin.describe_topics(sorted(names)) if names else ())
+            for partition in topic["partitions"]
+        ]
+        await client.topics()
+        starts, ends = await client.beginning_offsets(partitions), await client.end_offsets(partitions)
+        lags = {}
+        for name, topics in reads.items():
+            committed = await admin.list_consumer_group_offsets(cluster.group(name))
+            done = starts | {p: max(at.offset, starts[p]) for p, at in committed.items() if p in starts}
+            lags[name] = sum(max(0, ends[p] - done[p]) for p in partitions if p.topic in topics)
+    return lags
