@@ -4,19 +4,24 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from lieferwerk_shared.domain.identifiers import Id
+from lieferwerk_shared.domain.identifiers import Iban, Id, Line
 from lieferwerk_shared.domain.money import Money
+from lieferwerk_shared.domain.terms import FeeKind, PrepaymentGround
 from lieferwerk_shared.messages.base import Payload, Topic
 
 ACCOUNT_COMMANDS = Topic("lieferwerk.account-commands", writers=("console",), inbound=True)
+
+Amount = Annotated[Money, Field(gt=0)]
 
 
 class ClaimDisputed(Payload, type="claim.disputed", topic=ACCOUNT_COMMANDS):
     """The customer disputes a sum, which then does not count as arrears (§ 41f Abs. 3 EnWG)."""
 
     contract_id: Id
-    amount: Annotated[Money, Field(gt=0)]
+    amount: Amount
     reason: Literal["objection", "price-rise", "arbitration"]
+    invoice: Id | None = None
+    """The invoice concerned. Without it, the oldest claims count as disputed."""
 
 
 class DisputeSettled(Payload, type="dispute.settled", topic=ACCOUNT_COMMANDS):
@@ -24,3 +29,104 @@ class DisputeSettled(Payload, type="dispute.settled", topic=ACCOUNT_COMMANDS):
 
     contract_id: Id
     upheld: bool = False
+
+
+class ClaimWrittenOff(Payload, type="claim.written-off", topic=ACCOUNT_COMMANDS):
+    """Give up open claims, the oldest first. Their VAT is corrected (§ 17 UStG)."""
+
+    contract_id: Id
+    reason: Line
+    claim_id: Id | None = None
+    """Only this open item."""
+    amount: Amount | None = None
+    """At most this much; without it, all that is open."""
+
+
+class CreditGranted(Payload, type="credit.granted", topic=ACCOUNT_COMMANDS):
+    """Credit a sum, VAT included, as a goodwill gesture or a bonus."""
+
+    contract_id: Id
+    amount: Amount
+    reason: Line
+
+
+class FeeOrdered(Payload, type="fee.ordered", topic=ACCOUNT_COMMANDS):
+    """Charge a fee of the contract's terms for something that a clerk did."""
+
+    contract_id: Id
+    kind: FeeKind
+    actual_cost_net: Annotated[Money, Field(ge=0)] | None = None
+    """Counts only where the terms add the actual cost."""
+
+
+class RefundAccountNamed(Payload, type="refund-account.named", topic=ACCOUNT_COMMANDS):
+    """Pay credits to this account, rather than to that of the mandate."""
+
+    contract_id: Id
+    iban: Iban
+    holder: Line | None = None
+    """If that is not the customer."""
+
+
+class RefundRequested(Payload, type="refund.requested", topic=ACCOUNT_COMMANDS):
+    """Pay out the whole credit, overpayments too, instead of keeping it for the next instalment."""
+
+    contract_id: Id
+
+
+class PrepaymentDemanded(Payload, type="prepayment.demanded", topic=ACCOUNT_COMMANDS):
+    """Demand monthly prepayments in place of instalments (§ 14 StromGVV and the terms)."""
+
+    contract_id: Id
+    ground: PrepaymentGround
+    explanation: Line | None = None
+    """In German, for the customer. Required with "reasonable-grounds"."""
+    amount: Amount | None = None
+    """A month's prepayment, if the customer showed that less than the expected cost is fair."""
+
+
+class PrepaymentEnded(Payload, type="prepayment.ended", topic=ACCOUNT_COMMANDS):
+    """The grounds are gone or waived: ordinary instalments apply again, and any deposit goes back."""
+
+    contract_id: Id
+
+
+class DepositDemanded(Payload, type="deposit.demanded", topic=ACCOUNT_COMMANDS):
+    """Demand a cash deposit (§ 15 StromGVV and the terms)."""
+
+    contract_id: Id
+    explanation: Line
+    """In German, for the customer."""
+    amount: Amount | None = None
+    """Without it, the monthly charges that the terms name, or else two."""
+
+
+class DepositCalled(Payload, type="deposit.called", topic=ACCOUNT_COMMANDS):
+    """Demand payment once more, and use the deposit for what is still overdue after that letter's term."""
+
+    contract_id: Id
+
+
+class DepositReleased(Payload, type="deposit.released", topic=ACCOUNT_COMMANDS):
+    """Give the deposit back with its interest, and drop what of it is unpaid."""
+
+    contract_id: Id
+
+
+class BankEntryAssigned(Payload, type="bank-entry.assigned", topic=ACCOUNT_COMMANDS):
+    """A bank entry that was unclear belongs to this contract."""
+
+    entry_id: Id
+    contract_id: Id
+    amount: Amount | None = None
+    """The part of a credit that belongs there. The rest keeps waiting."""
+    payment_id: Id | None = None
+    """For a debit: the payment that it takes back, if its amount does not tell."""
+    remember_iban: bool = False
+    """Match later payments from this bank account to the contract."""
+
+
+class BankEntryDismissed(Payload, type="bank-entry.dismissed", topic=ACCOUNT_COMMANDS):
+    """A bank entry that was unclear concerns no customer."""
+
+    entry_id: Id

@@ -28,6 +28,8 @@ class FeeCharged(Payload, type="fee.charged", topic=ACCOUNT_REQUESTS):
     """Counts only where the terms add the actual cost."""
     told_by: str | None = None
     """The `letter_id` of a letter that names the fee. Without one, `accounts` writes to the customer."""
+    charge_id: str | None = None
+    """What the fee is for, such as an order. A repeat with the same kind and id charges nothing."""
 
 
 class ClaimRaised(Payload, type="claim.raised", topic=ACCOUNT_REQUESTS):
@@ -39,6 +41,8 @@ class ClaimRaised(Payload, type="claim.raised", topic=ACCOUNT_REQUESTS):
     explanation: str | None = None
     net: Money
     vat: bool
+    charge_id: str | None = None
+    """A repeat with the same kind and id claims nothing."""
 
 
 class Rate(Part):
@@ -47,7 +51,11 @@ class Rate(Part):
 
 
 class DeferralAgreed(Payload, type="deferral.agreed", topic=ACCOUNT_REQUESTS):
-    """The oldest overdue principal, up to the sum of the rates, now falls due with these rates."""
+    """The oldest overdue principal, up to the sum of the rates, now falls due with these rates.
+
+    Fees and interest wait until the last rate is paid. A new agreement replaces a running one; the
+    same `deferral_id` again only replaces its rates.
+    """
 
     contract_id: str
     deferral_id: str

@@ -3,13 +3,15 @@
 from datetime import date
 from typing import Literal
 
-from lieferwerk_shared.domain.money import Money
+from lieferwerk_shared.domain.money import ZERO, Money
+from lieferwerk_shared.domain.terms import FeeKind
 from lieferwerk_shared.messages.base import Part, Payload, Topic
 from lieferwerk_shared.messages.charges import VatShare
 
 ACCOUNTS = Topic("lieferwerk.accounts", writers=("accounts",))
 
 ClaimKind = Literal["instalment", "prepayment", "invoice", "fee", "interest", "deposit", "penalty"]
+TransferKind = Literal["debit", "refund"]
 
 
 class OpenItem(Part):
@@ -23,6 +25,7 @@ class OpenItem(Part):
     disputed: Money
     deferred: Money
     correlation_id: str
+    fee_kind: FeeKind | None = None
 
 
 class Deferral(Part):
@@ -53,6 +56,8 @@ class AccountState(Payload, topic=ACCOUNTS):
     balance: Money
     """Positive is owed by the customer."""
     items: tuple[OpenItem, ...]
+    credit: Money = ZERO
+    """Money that no claim has taken yet. `balance`, `overdue` and `arrears` are net of it."""
     deferrals: tuple[Deferral, ...] = ()
     overdue: Money
     """Everything overdue that is neither disputed nor deferred, fees and interest included."""
@@ -85,3 +90,32 @@ class SettlementReported(Payload, type="settlement.reported", topic=ACCOUNTS):
     contract_id: str
     instalments_paid: Money
     shares: tuple[VatShare, ...]
+
+
+class DebitOrdered(Payload, type="debit.ordered", topic=ACCOUNTS):
+    """A direct debit goes into the next SEPA file. It counts as paid once a bank statement shows it."""
+
+    contract_id: str
+    end_to_end_id: str
+    mandate_id: str
+    amount: Money
+    due: date
+    collected_on: date
+
+
+class RefundOrdered(Payload, type="refund.ordered", topic=ACCOUNTS):
+    """A credit has been taken off the account and goes into the next SEPA file."""
+
+    contract_id: str
+    end_to_end_id: str
+    amount: Money
+
+
+class SepaFileWritten(Payload, type="sepa-file.written", topic=ACCOUNTS):
+    """A file is ready to be handed to the bank."""
+
+    kind: TransferKind
+    file: str
+    """Relative to the data folder."""
+    count: int
+    total: Money
