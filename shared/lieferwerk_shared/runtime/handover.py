@@ -23,6 +23,10 @@ def stage(folder: Path, name: str, content: bytes) -> None:
     write_atomically(_staged(folder, name), content)
 
 
+def staged_content(folder: Path, name: str) -> bytes | None:
+    return _staged(folder, name).read_bytes() if _staged(folder, name).exists() else None
+
+
 def release(folder: Path, name: str) -> None:
     if _staged(folder, name).exists():
         _move(_staged(folder, name), folder / name)

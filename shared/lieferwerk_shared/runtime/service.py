@@ -37,6 +37,8 @@ class Service:
     """Read and check the service's own configuration files before it starts; see `Config.derived`."""
     keeps_contracts: bool = True
     """The runtime keeps a copy of each contract for `Transaction.contract`."""
+    most_at_once: Callable[[Config], int | None] = lambda _config: None
+    """Caps the messages in one transaction, for a service whose handlers are slow."""
     on_start: Callable[[Transaction], None] | None = None
     """Runs at every start, under the key "service": to react to a changed configuration."""
     poll: "Callable[[Worker], bool] | None" = None

@@ -99,6 +99,10 @@ class Worker:
         """Commit the items together. If the store refuses, halve them until the one at fault stands alone."""
         if not items:
             return
+        if (most := self.service.most_at_once(self.config)) and len(items) > most:
+            for start in range(0, len(items), most):
+                self._commit(work, items[start : start + most])
+            return
         try:
             with self.lock:
                 with self.database.writing() as session:
