@@ -73,3 +73,7 @@ class HistoryRequested(InvoiceCommand, type="consumption-history.requested"):
 
     third_party: Line | None = None
     """Name and address of someone who is to get a copy."""
+
+
+class HistoryForwarded(InvoiceCommand, type="consumption-history.forwarded"):
+    """A clerk has sent the copy to the third party."""
