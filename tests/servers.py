@@ -33,7 +33,7 @@ def started(create):
         reason = str(error)
     else:
         return server
-    unavailable(reason)
+    return unavailable(reason)
 
 
 @pytest.fixture(scope="session")

@@ -16,9 +16,7 @@ from lieferwerk_shared.runtime.stores import Stores
 
 
 def read_file(kind: str, path: Path, malo: str | None) -> Iterable[Message | InputError]:
-    items: Iterable[Message | InputError]
-    items = importlib.import_module(f"lieferwerk.cli.commands.import_{kind}").read(path, malo=malo)
-    return items
+    yield from importlib.import_module(f"lieferwerk.cli.commands.import_{kind}").read(path, malo=malo)
 
 
 def play_and_report(scenario: Scenario, file: Path, config: Config, stores: Stores, *, out: Path) -> None:

@@ -29,9 +29,10 @@ def print_summary(journal: Journal, out: Path) -> None:
     kinds = Counter(letter["kind"] for letter in letters).most_common()
     tasks = {event["task_id"] for event in journal.events["task.raised"]}
     lines = [
-        f"{len(journal.balances)} contracts, {journal.counts.total()} messages, {len(tasks)} tasks for clerks.",
+        f"{len(journal.balances)} contracts, {journal.counts.total()} messages, {len(tasks)} clerks' tasks.",
         f"{len(standing)} invoices over {sum(Decimal(invoice['gross']) for invoice in standing):,.2f} EUR,"
-        f" {sum(invoice['estimated'] for invoice in standing)} of them estimated; {len(cancelled)} more cancelled.",
+        f" {sum(invoice['estimated'] for invoice in standing)} of them estimated;"
+        f" {len(cancelled)} more were cancelled.",
         f"{len(letters)} letters" + (f": {', '.join(f'{n} {kind}' for kind, n in kinds)}." if kinds else "."),
         *(
             f"Dead letter in {dead['service']} on {dead['day']}: {dead['reason']}"

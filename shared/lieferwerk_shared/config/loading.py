@@ -89,6 +89,11 @@ def load_config(file: Path | None = None) -> Config:
         file = Path(FILE_NAME)
     if file is not None and file.is_dir():
         file /= FILE_NAME
+    return read_config(file)
+
+
+def read_config(file: Path | None) -> Config:
+    """Read this very file; with none, take the built-in examples."""
     content = read_toml(file) if file else {}
     tables = {key: value for key, value in content.items() if isinstance(value, dict)}
     terms = {

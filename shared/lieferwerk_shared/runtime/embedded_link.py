@@ -65,7 +65,7 @@ class EmbeddedLink:
             reader = await self._backoff.in_thread(name, "handling messages", Reader, self._worker, databases)
             await self._grown.wait()
             at_start = self._outboxes.heads
-            # What people sent during downtime, such as a payment or a hold, goes before any service's request.
+            # What people sent during downtime, such as a payment or a hold, goes before other requests.
             for heads in ({ENTRY.name: at_start.get(ENTRY.name, 0)}, at_start):
                 while await self._read(reader, heads):
                     pass

@@ -50,7 +50,7 @@ class Host:
         self._backoff = Backoff(self._stop)
         self._databases: dict[str, Database] = {}
         self._links: dict[str, Link] = {}
-        self._metrics = Metrics()
+        self._metrics = Metrics(self.faults)
         self._app = web.create_app(self.faults, self._metrics.render)
 
     def run(self, on_started: Callable[[str, Sequence[Worker]], None] = lambda _url, _workers: None) -> None:
@@ -72,7 +72,7 @@ class Host:
 
     @contextlib.contextmanager
     def _alone(self) -> Iterator[None]:
-        """Refuse a second `run` of a service, unless Kafka and PostgreSQL can share the work among replicas."""
+        """Refuse a second `run` of a service, unless replicas share Kafka and PostgreSQL."""
         with contextlib.ExitStack() as held:
             for service in self._services if self._stores.embedded or not self._stores.url else ():
                 self._stores.folder.mkdir(parents=True, exist_ok=True)

@@ -1,7 +1,7 @@
 """Prometheus metrics, read from the stores when they are asked for."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
@@ -26,7 +26,8 @@ GAUGES = {
 
 
 class Metrics(Collector):
-    def __init__(self) -> None:
+    def __init__(self, faults: Callable[[], object]) -> None:
+        self._faults = faults
         self._watched: list[tuple[Worker, Link]] = []
         self._invoices: Counter[bool] = Counter()
         self._registry = CollectorRegistry()
@@ -64,6 +65,7 @@ class Metrics(Collector):
         )
         for estimated, count in self._invoices.items():
             invoices.add_metric([str(estimated).lower()], count)
+        yield GaugeMetricFamily("lieferwerk_ready", "1 while /readyz is green.", int(not self._faults()))
         yield from (*gauges, published, invoices)
 
 

@@ -18,7 +18,7 @@ CLOSING_S = 5
 
 
 def listen(address: str) -> socket.socket:
-    """Bind `host:port`. Only the default address gives way to a free port, so services can share a machine."""
+    """Bind `host:port`. Only the default address gives way to a free port, for a second service."""
     host, _, port = address.rpartition(":")
     where, family = (host.strip("[]"), int(port)), socket.AF_INET6 if ":" in host else socket.AF_INET
     try:

@@ -4,7 +4,6 @@ import codecs
 import io
 import sys
 from collections.abc import Iterator
-from contextlib import nullcontext
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -25,11 +24,11 @@ def send(
 ) -> None:
     """Publish messages. A bad line is reported and kept as a dead letter, and the others go on."""
     try:
-        opened = nullcontext(sys.stdin.buffer) if file == "-" else open(file, "rb")  # noqa: PTH123, SIM115
+        stream = io.BufferedReader(io.FileIO(sys.stdin.fileno() if file == "-" else file))
     except OSError as error:
         raise InputError(f"{file}: cannot be read: {error.strerror}") from None
-    with opened as stream:
-        publish(_records(io.BufferedReader(stream), "input" if file == "-" else file))  # type: ignore[type-var]
+    with stream:
+        publish(_records(stream, "input" if file == "-" else file))
 
 
 def _records(stream: io.BufferedReader, name: str) -> Iterator["Outgoing | InputError"]:

@@ -69,14 +69,14 @@ class Cluster:
             await admin.close()
 
     async def ensure_topics(self, topics: Iterable[Topic]) -> list[str]:
-        """Create those that are missing, and return their names. Where none is, no right to create is needed."""
+        """Create the missing ones and return their names. Only that needs the right to create topics."""
         async with self.admin() as admin:
             missing = sorted({self.name(topic.name) for topic in topics} - set(await admin.list_topics()))
             if not missing:
                 return []
             wanted = [NewTopic(name, self.settings.partitions, 1, None, TOPIC_SETTINGS) for name in missing]
             for topic in wanted:
-                # Set afterwards, because aiokafka's constructor refuses the -1 that Kafka takes as its default.
+                # Set afterwards: aiokafka's constructor refuses the -1 that means the cluster's default.
                 topic.replication_factor = self.settings.replication
             response = await admin.create_topics(wanted)
         for name, code, *_ in response.topic_errors:

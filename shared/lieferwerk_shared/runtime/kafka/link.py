@@ -55,7 +55,7 @@ class KafkaLink:
         return None
 
     async def run(self) -> None:
-        # What people sent during downtime, such as a payment or a hold, goes before any service's request.
+        # What people sent during downtime, such as a payment or a hold, goes before other requests.
         first = [topic for topic in self.worker.service.reads if topic.inbound or topic is CONTRACTS]
         self.consumer.hold_back([topic.name for topic in self.worker.service.reads if topic not in first])
         try:

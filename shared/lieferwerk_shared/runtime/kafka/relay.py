@@ -20,7 +20,7 @@ def relay(database: Database, send: Callable[[Sequence[Outgoing]], None]) -> int
         rows = read_outbox(session, limit=RECORDS_AT_ONCE)
         if rows:
             send([record for _, record in rows])
-            # In the locking transaction, so that the next relay finds them gone. Losing this commit only repeats.
+            # Under the lock, so that the next relay finds them gone. Losing this commit only repeats them.
             if session.is_postgresql:
                 session.run("SET LOCAL synchronous_commit = off")
             session.among("DELETE FROM outbox WHERE position {among}", [position for position, _ in rows])
