@@ -9,7 +9,7 @@ from lieferwerk_shared.messages.billing_requests import (
     QuoteRequested,
     SettlementRequested,
 )
-from lieferwerk_shared.messages.charges import ChargesCalculated, Quote, QuoteGiven
+from lieferwerk_shared.messages.charges import ChargesCalculated, PriceChangeAnnounced, Quote, QuoteGiven
 from lieferwerk_shared.messages.consumption import ConsumptionRevised
 from lieferwerk_shared.messages.invoices import InstalmentPlanIssued, InvoiceCancelled, InvoiceIssued
 from tests.harness import recorded_contract
@@ -92,6 +92,10 @@ class Desk:
 
     def revise(self, first_day, cause="corrected-reading"):
         self.stage.publish(ConsumptionRevised(contract_id="V-1", first_day=day(first_day), cause=cause))
+
+    def announce(self, first_day, percent, *, binding=True):
+        change = {"annual_gross_before": 1000, "annual_gross_after": 1000 + 10 * percent, "binding": binding}
+        self.stage.publish(PriceChangeAnnounced(contract_id="V-1", first_day=day(first_day), **change))
 
     def price(self, kwh, **options):
         self.stage.publish(charges(self.asked, kwh, **options))

@@ -2,15 +2,9 @@ from decimal import Decimal
 
 import pytest
 
-from lieferwerk_shared.messages.charges import PriceChangeAnnounced
 from lieferwerk_shared.messages.invoices import InstalmentPlanIssued
 from lieferwerk_shared.messages.letter_requests import LetterRequested
 from tests.invoicing.desk import choices, day
-
-
-def announce(d, first_day, percent, *, binding=True):
-    change = {"annual_gross_before": 1000, "annual_gross_after": 1000 + 10 * percent, "binding": binding}
-    d.stage.publish(PriceChangeAnnounced(contract_id="V-1", first_day=day(first_day), **change))
 
 
 def letters(d):
@@ -61,8 +55,8 @@ def test_without_instalments_a_plan_only_names_the_expected_bill(desk, contract,
 def test_instalments_follow_a_price_change_by_its_percentage_once(desk):
     d = desk()
     d.until("2025-05-05")
-    announce(d, "2025-07-01", 10)
-    announce(d, "2025-07-01", 10)
+    d.announce("2025-07-01", 10)
+    d.announce("2025-07-01", 10)
     assert d.plans == [("2025-02-01", 80), ("2025-07-01", 88)]
     assert d.stage.published(InstalmentPlanIssued)[-1].expected_annual_bill == 1056
     assert letters(d) == ["instalment-plan"] * 2
@@ -70,16 +64,16 @@ def test_instalments_follow_a_price_change_by_its_percentage_once(desk):
 
 def test_a_withdrawn_price_change_brings_the_old_instalment_back(desk):
     d = desk()
-    announce(d, "2025-07-01", 10)
-    announce(d, "2025-07-01", 10, binding=False)
+    d.announce("2025-07-01", 10)
+    d.announce("2025-07-01", 10, binding=False)
     assert d.plans[-2:] == [("2025-07-01", 88), ("2025-07-01", 80)]
 
 
 def test_the_plan_of_an_invoice_keeps_a_price_change_that_is_still_to_come(desk):
     d = desk()
     d.until("2025-11-10")
-    announce(d, "2026-01-01", 5)
-    announce(d, "2026-04-01", 10)
+    d.announce("2026-01-01", 5)
+    d.announce("2026-04-01", 10)
     assert d.plans[1:] == [("2026-01-01", 84), ("2026-04-01", 92)]
     d.bill("2026-01-02", 3000, monthly=100)
     assert d.plans[3:] == [("2026-02-01", 100), ("2026-04-01", 110)]

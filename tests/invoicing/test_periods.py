@@ -1,3 +1,4 @@
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
@@ -34,8 +35,7 @@ def test_a_year_is_billed_the_day_after_it_ends_less_the_instalments_paid(desk):
 )
 def test_periods_follow_each_other_without_a_gap(desk, start, rhythm, ends):
     d = desk(start=start, billing=rhythm)
-    d.until(ends[-1])
-    d.stage.finish_day(day(ends[-1]).fromordinal(day(ends[-1]).toordinal() + 1))
+    d.stage.finish_day(day(ends[-1]) + timedelta(days=1))
     for _ in ends:
         d.answer(90)
     assert [str(invoice.last_day) for invoice in d.invoices] == ends

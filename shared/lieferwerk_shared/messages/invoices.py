@@ -31,6 +31,8 @@ class InvoiceIssued(Payload, type="invoice.issued", topic=INVOICES):
     kind: Literal["periodic", "interim", "final"]
     replaces: str | None = None
     contract_id: str
+    contract_version: int = 0
+    """The document must not be addressed from an older copy of the contract."""
     issued_on: date
     first_day: date
     last_day: date
@@ -63,6 +65,7 @@ class InvoiceCancelled(Payload, type="invoice.cancelled", topic=INVOICES):
     number: str
     cancels: str
     contract_id: str
+    contract_version: int = 0
     issued_on: date
     reason: str
     """In German, for the customer."""
