@@ -1,5 +1,6 @@
 """What `dunning` decided, and why."""
 
+from datetime import date
 from typing import Literal
 
 from pydantic import JsonValue
@@ -9,7 +10,15 @@ from lieferwerk_shared.messages.base import Payload, Topic
 DUNNING = Topic("lieferwerk.dunning", writers=("dunning",))
 
 Stage = Literal[
-    "clear", "overdue", "reminded", "threatened", "noticed", "ordered", "disconnected", "reconnection-ordered"
+    "clear",
+    "overdue",
+    "reminded",
+    "threatened",
+    "noticed",
+    "agreed",
+    "ordered",
+    "disconnected",
+    "reconnection-ordered",
 ]
 
 
@@ -20,6 +29,7 @@ class DunningDecided(Payload, type="dunning.decided", topic=DUNNING):
     stage: Stage
     """Where the case stands afterwards."""
     action: str
+    """What was done. "held-back" is a decision not to act, "declined" one not to follow a command."""
     reason: str
     """In German, for a clerk."""
     rule: str
@@ -31,3 +41,5 @@ class ContractTerminatedForDefault(Payload, type="contract.terminated-for-defaul
     """The warning has run out and a clerk confirmed: `switching` ends the supply as soon as it can."""
 
     contract_id: str
+    arrives_on: date | None = None
+    """When the declaration reaches the customer. The contract does not end before that day."""
