@@ -14,7 +14,24 @@ from lieferwerk_shared.messages.contracts import Meter, Values
 READINGS = Topic("lieferwerk.readings", writers=("market", "console"), inbound=True, public=True)
 
 Origin = Literal["meter-operator", "grid-operator", "supplier", "customer"]
-ValueStatus = Literal["measured", "substitute", "provisional"]
+Status = Literal["measured", "substitute", "provisional"]
+
+_STATUS_WORDS: dict[Status, tuple[str, ...]] = {
+    "measured": ("true", "actual", "real", "valid", "ok", "final", "220", "wahr", "wahrer wert", "gemessen"),
+    "substitute": ("substituted", "estimated", "67", "ersatzwert", "ersatz", "geschätzt"),
+    "provisional": ("preliminary", "z18", "vorläufig", "vorläufiger wert"),
+}
+STATUS_OF: dict[str, Status] = {
+    word: status for status, words in _STATUS_WORDS.items() for word in (status, *words)
+}
+
+
+def _status(value: object) -> object:
+    return STATUS_OF.get(str(value).strip().lower(), value)
+
+
+ValueStatus = Annotated[Status, BeforeValidator(_status)]
+"""The MSCONS codes 220, 67 and Z18 and the German terms are understood too."""
 
 
 def _date_or_timestamp(value: object) -> date | datetime:
@@ -36,6 +53,12 @@ def melo_alias(melo_id: str) -> str:
 class Submission(Payload, topic=READINGS):
     malo_id: MaloId | None = None
     melo_id: MeloId | None = None
+    configuration_id: Id | None = None
+    """What a smart meter's values name instead of a location. `market` resolves it and adds `malo_id`."""
+    reference: Id | None = None
+    """The sender's document, by which `submission.cancelled` can take back all its values at once."""
+    issued_at: AwareDatetime | None = None
+    """When the sender made this version. Of two versions the later counts; without it, the later arrival."""
 
     @model_validator(mode="after")
     def _names_a_location(self) -> Self:
@@ -44,7 +67,11 @@ class Submission(Payload, topic=READINGS):
         return self
 
     def alias(self) -> str | None:
-        return melo_alias(self.melo_id) if self.melo_id and not self.malo_id else None
+        if self.malo_id:
+            return None
+        if self.melo_id:
+            return melo_alias(self.melo_id)
+        return f"configuration:{self.configuration_id}" if self.configuration_id else None
 
 
 class ReadingSubmitted(Submission, type="reading.submitted"):
@@ -55,6 +82,15 @@ class ReadingSubmitted(Submission, type="reading.submitted"):
     origin: Origin
     meter_number: Id | None = None
     status: ValueStatus = "measured"
+    """A provisional value is kept but never billed."""
+    installed: bool = False
+    """These are the first values of a new meter, whose predecessor's last values come as another reading."""
+
+    @model_validator(mode="after")
+    def _names_a_new_meter(self) -> Self:
+        if self.installed and not self.meter_number:
+            raise ValueError("meter_number: an installed meter needs its number")
+        return self
 
 
 class CurveSubmitted(Submission, type="curve.submitted"):
@@ -65,6 +101,7 @@ class CurveSubmitted(Submission, type="curve.submitted"):
     kwh: list[Number | None]
     """null is a gap."""
     status: list[ValueStatus | None] | None = None
+    """One for each value; null means measured."""
 
 
 class QuantitySubmitted(Submission, type="quantity.submitted"):
@@ -73,7 +110,13 @@ class QuantitySubmitted(Submission, type="quantity.submitted"):
     first_day: Day
     last_day: Day
     kwh: Number
+    nt_kwh: Number | None = None
+    """The share of `kwh` in NT, where it is known."""
     status: ValueStatus = "measured"
+    origin: Origin = "meter-operator"
+    """The grid operator's figure counts only where neither a reading nor a curve tells the period."""
+    correction: bool = False
+    """It comes on top of what the meter shows and may be negative (Korrekturenergiemenge)."""
 
 
 class MeterExchanged(Submission, type="meter.exchanged"):
@@ -85,6 +128,12 @@ class MeterExchanged(Submission, type="meter.exchanged"):
 
 
 class SubmissionCancelled(Submission, type="submission.cancelled"):
-    """Takes back an earlier submission of the same source."""
+    """Takes back what the same source sent: one submission, or else all with this `reference`."""
 
-    submission_id: Id
+    submission_id: Id | None = None
+
+    @model_validator(mode="after")
+    def _names_a_submission(self) -> Self:
+        if not (self.submission_id or self.reference):
+            raise ValueError("give submission_id or reference")
+        return self
