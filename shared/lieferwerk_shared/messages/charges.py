@@ -58,6 +58,8 @@ class Quote(Part):
     prices: tuple[Price, ...]
     carried_forward: bool = False
     """A levy for that day is not published yet, and the last known value stands in."""
+    components: tuple[Price, ...] | None = None
+    """What the prices are made of (§ 2 Abs. 3 StromGVV). Given only for a contract's confirmation."""
 
 
 class ChargesCalculated(Payload, type="charges.calculated", topic=CHARGES):
@@ -85,14 +87,19 @@ class QuoteGiven(Payload, type="quote.given", topic=CHARGES):
 
 
 class PriceChangeAnnounced(Payload, type="price-change.announced", topic=CHARGES):
-    """A customer was told of a price change, and may terminate to the day before `first_day`."""
+    """A customer was told of a price change, and may terminate to the day before `first_day`.
+
+    A later message for the same contract and `first_day` replaces this one.
+    """
 
     contract_id: str
     first_day: date
     annual_gross_before: Money
     annual_gross_after: Money
     binding: bool
-    """False if the letter left too late."""
+    """False if the letter left too late, or the change was withdrawn."""
+    may_terminate: bool = True
+    """False where only a fall in levies is passed on (§ 41 Abs. 6 EnWG)."""
 
 
 class PricesRevised(Payload, type="prices.revised", topic=CHARGES):
@@ -117,3 +124,10 @@ class PriceChangeAccepted(PriceChangeResult, type="price-change.accepted"):
 
 class PriceChangeRejected(PriceChangeResult, type="price-change.rejected"):
     """The change is not lawful as submitted."""
+
+    earliest_first_day: date | None = None
+    """Where the day is at fault: the earliest lawful one, if the change is submitted again today."""
+
+
+class PriceChangeCancelled(PriceChangeResult, type="price-change.cancelled"):
+    """The change was withdrawn. Customers who were told of it are told so."""
