@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from lieferwerk_shared.domain.days import Day
-from lieferwerk_shared.domain.identifiers import Id, Text
+from lieferwerk_shared.domain.identifiers import Id, MaloId, Text
 from lieferwerk_shared.domain.money import ZERO, Money
 from lieferwerk_shared.messages.base import Payload, Topic
 
@@ -35,3 +35,11 @@ class GridOrderAnswered(Payload, type="grid-order.answered", topic=GRID_REPLIES)
 
     def alias(self) -> str:
         return order_alias(self.order_id)
+
+
+class GridOrderUnacknowledged(Payload, type="grid-order.unacknowledged", topic=GRID_REPLIES):
+    """No APERAK came in time. The order may have arrived all the same; `market` has asked a clerk."""
+
+    order_id: Id
+    malo_id: MaloId
+    concerns: Literal["order", "cancellation"] = "order"

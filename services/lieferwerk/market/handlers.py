@@ -1,5 +1,0 @@
-"""Message in, state change, messages out."""
-
-from lieferwerk.market.service import service
-
-__all__ = ["service"]
