@@ -6,7 +6,7 @@ from decimal import Decimal
 from pydantic import BaseModel, ConfigDict, Field
 
 from lieferwerk_shared.domain.money import ZERO
-from lieferwerk_shared.domain.terms import FeeKind, PrepaymentGround
+from lieferwerk_shared.domain.terms import FeeKind
 from lieferwerk_shared.messages.account_requests import Rate
 from lieferwerk_shared.messages.accounts import ClaimKind, Movement
 
@@ -118,8 +118,9 @@ class Conduct(Record):
     late_payments: list[date] = Field(default_factory=list)
     """The due days most recently missed."""
     reminders: int = 0
-    grounds: list[PrepaymentGround] = Field(default_factory=list)
-    """Those that a clerk has been told of."""
+    was_cut_off: bool = False
+    owed_before: bool = False
+    """On an earlier contract at this location."""
     punctual_since: date | None = None
 
 

@@ -66,6 +66,7 @@ def _spend(books: Books, credit: Credit) -> None:
     claims = sorted(books.account.claims, key=rank)
     if credit.kept_until:
         claims.sort(key=lambda claim: claim.due != credit.kept_until)
+        credit.kept_until = None
     for claim in claims:
         if (
             claim.is_due(books.today)
@@ -109,13 +110,9 @@ def settle(books: Books, credit: Credit, claim: Claim, most: Decimal, *, as_rate
     books.changed = True
 
 
-def take_back(
-    books: Books, *, payment_id: str, amount: Decimal, allocations: Iterable[Allocation], source: Ledger
-) -> None:
-    """Undo a payment. What it had settled is open again, from its old due days."""
+def reopen(books: Books, *, payment_id: str, allocations: Iterable[Allocation]) -> None:
+    """Undo what a payment did. What it had settled is open again, from its old due days."""
     account = books.account
-    lines = [(Ledger.CUSTOMER, source, amount)]
-    books.book("return", "Zahlung von der Bank zurückgebucht", lines, document=payment_id)
     account.credits = [credit for credit in account.credits if credit.id != payment_id]
     for allocation in allocations:
         claim = account.claim(allocation.claim.id) or _revive(books, allocation.claim)

@@ -6,7 +6,7 @@ from datetime import date
 
 from lieferwerk.accounts.account import Claim
 
-MOST_WORDS = 60
+MOST_WORDS = 100
 MOST_PARTS_OF_A_NUMBER = 6
 SHORTEST_BARE_NUMBER = 5
 """Fewer digits without any letter are as likely a year or an amount."""
@@ -14,6 +14,7 @@ SHORTEST_BARE_NUMBER = 5
 _MONTHS = "jan(?:uar)? feb(?:ruar)? m(?:ä|ae)rz apr(?:il)? mai juni? juli? aug(?:ust)? sept?(?:ember)?"
 _MONTH_NAMES = f"{_MONTHS} okt(?:ober)? nov(?:ember)? dez(?:ember)?".split()
 _DEPOSIT = re.compile("kaution|sicherheit", re.IGNORECASE)
+_WORD_STUCK_TO_A_NUMBER = re.compile(r"(?<=\d)(?=[^\W\d_]{4})")
 _PART = re.compile(r"[^\W_]+")
 
 
@@ -24,6 +25,7 @@ def plain(number: str) -> str:
 
 def numbers_in(reference: str) -> set[str]:
     """Return every run of whole words that could be one of our numbers, written plainly."""
+    reference = _WORD_STUCK_TO_A_NUMBER.sub(" ", reference)
     parts = _PART.findall(reference.upper())[:MOST_WORDS]
     runs = {
         "".join(parts[first:last])

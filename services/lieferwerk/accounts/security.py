@@ -49,9 +49,11 @@ def grounds(books: Books) -> list[PrepaymentGround]:
     shown: dict[PrepaymentGround, bool] = {
         "late-payments": len(missed) >= rules.late_payments,
         "reminders": record.reminders >= rules.reminders,
+        "earlier-arrears": record.owed_before,
+        "disconnection": record.was_cut_off,
         "material-default": sum(claim.payable for claim in overdue) >= MATERIAL_DEFAULT,
     }
-    return [ground for ground in rules.prepayment_grounds if shown.get(ground) or ground in record.grounds]
+    return [ground for ground in rules.prepayment_grounds if shown.get(ground)]
 
 
 def monthly_charge(account: Account) -> Decimal | None:

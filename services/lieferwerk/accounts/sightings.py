@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from lieferwerk.accounts.account import Record
 from lieferwerk.accounts.references import plain
@@ -9,6 +10,14 @@ from lieferwerk_shared.messages.payments import BankEntryBooked, EntryOrigin
 
 COMPARED_CHARACTERS = 140
 _AS_BANKS_WRITE = str.maketrans({"Ä": "AE", "Ö": "OE", "Ü": "UE"})
+
+
+class Signs(NamedTuple):
+    """What every format says alike, where it says it at all."""
+
+    end_to_end_id: str
+    iban: str
+    reference: str
 
 
 class Sighting(Record):
@@ -21,14 +30,13 @@ class Sighting(Record):
     position: int
     """How many entries just like it the bank booked before it that day."""
     balances: tuple[Decimal, Decimal] | None
-    end_to_end_id: str
-    iban: str
-    reference: str
+    signs: Signs
     batch: bool
 
-    @property
-    def signs(self) -> tuple[str, str, str]:
-        return self.end_to_end_id, self.iban, self.reference
+
+def signs_of(entry: BankEntryBooked) -> Signs:
+    reference = plain(entry.reference or "").translate(_AS_BANKS_WRITE)[:COMPARED_CHARACTERS]
+    return Signs(plain(entry.end_to_end_id or ""), plain(entry.iban or ""), reference)
 
 
 def sighting_of(entry: BankEntryBooked, origin: EntryOrigin, *, entry_id: str, channel: str) -> Sighting:
@@ -38,9 +46,7 @@ def sighting_of(entry: BankEntryBooked, origin: EntryOrigin, *, entry_id: str, c
         bank_reference=origin.bank_reference or "",
         position=origin.occurrence,
         balances=origin.balances,
-        end_to_end_id=plain(entry.end_to_end_id or ""),
-        iban=plain(entry.iban or ""),
-        reference=plain(entry.reference or "").translate(_AS_BANKS_WRITE)[:COMPARED_CHARACTERS],
+        signs=signs_of(entry),
         batch=entry.batch,
     )
 

@@ -122,8 +122,8 @@ class OrderRow(Row, table=True):
     mandate_signed_on: date | None
     batch_id: str = Field(sa_type=Text, index=True)
     """Empty until it is in a file."""
-    confirmed: bool
-    """A bank statement has shown it, and it has not come back since."""
+    confirmed_on: date | None
+    """The day on which a bank statement shows it."""
 
 
 class Accounts(State):

@@ -57,7 +57,7 @@ def watch(tx: Transaction, news: AccountChanged | DebitOrdered) -> None:
 
 @service.on
 def pay(tx: Transaction, day: PayDay) -> None:
-    """Runs only from a timer, when the account has answered all earlier payments, so nothing is paid twice."""
+    """A timer fires only when the account has answered all earlier payments, so none is made twice."""
     purse = tx.edit(PURSES).by_id[day.contract_id]
     due = sum((amount for due_on, amount in purse.demands if due_on <= tx.today), ZERO)
     debited = sum((debit.amount for debit in purse.debits if debit.due <= tx.today), ZERO)

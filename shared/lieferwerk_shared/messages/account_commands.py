@@ -113,10 +113,28 @@ class DepositReleased(Payload, type="deposit.released", topic=ACCOUNT_COMMANDS):
     contract_id: Id
 
 
-class BankEntryAssigned(Payload, type="bank-entry.assigned", topic=ACCOUNT_COMMANDS):
+class PaymentMisplaced(Payload, type="payment.misplaced", topic=ACCOUNT_COMMANDS):
+    """A payment does not belong to this contract. It leaves the account and waits to be assigned anew."""
+
+    contract_id: Id
+    payment_id: Id
+    """The id of the `payment.received`."""
+
+
+class UnclearEntryDecided(Payload, topic=ACCOUNT_COMMANDS):
+    entry_id: Id
+    """From the task."""
+
+    def key(self) -> str:
+        return self.entry_id
+
+    def alias(self) -> None:
+        return None
+
+
+class BankEntryAssigned(UnclearEntryDecided, type="bank-entry.assigned"):
     """A bank entry that was unclear belongs to this contract."""
 
-    entry_id: Id
     contract_id: Id
     amount: Amount | None = None
     """The part of a credit that belongs there. The rest keeps waiting."""
@@ -126,7 +144,5 @@ class BankEntryAssigned(Payload, type="bank-entry.assigned", topic=ACCOUNT_COMMA
     """Match later payments from this bank account to the contract."""
 
 
-class BankEntryDismissed(Payload, type="bank-entry.dismissed", topic=ACCOUNT_COMMANDS):
+class BankEntryDismissed(UnclearEntryDecided, type="bank-entry.dismissed"):
     """A bank entry that was unclear concerns no customer."""
-
-    entry_id: Id

@@ -8,19 +8,16 @@ from sqlmodel import col, select
 
 from lieferwerk.accounts import sightings
 from lieferwerk.accounts.books import Entry, Ledger
-from lieferwerk.accounts.handlers import desk, matching, sepa_files
+from lieferwerk.accounts.handlers import desk, matching, sepa_files, unclear
 from lieferwerk.accounts.service import service
 from lieferwerk.accounts.store import BANK_KEY, BATCH_SUMS, STATEMENTS, UNCLEAR, OrderRow, SightingRow
 from lieferwerk_shared.domain import german
-from lieferwerk_shared.domain.money import ZERO, from_cents, to_cents
-from lieferwerk_shared.messages.account_commands import BankEntryAssigned, BankEntryDismissed
+from lieferwerk_shared.domain.money import from_cents, to_cents
 from lieferwerk_shared.messages.base import Timer
 from lieferwerk_shared.messages.envelope import content_id
 from lieferwerk_shared.messages.payments import BankEntryBooked, BankStatementImported, bank_slot
-from lieferwerk_shared.messages.tasks import Action
 from lieferwerk_shared.runtime import Refused, Transaction
 
-TASK = "unclear-bank-entry"
 RETRIES = (timedelta(minutes=10), timedelta(days=1), timedelta(days=7))
 """The contract, invoice or payment that an entry names may just not have arrived yet."""
 
@@ -49,8 +46,8 @@ def _seen_before(tx: Transaction, entry_id: str, entry: BankEntryBooked) -> str 
     sighting = sightings.sighting_of(entry, entry.origin, entry_id=entry_id, channel=tx.message.source)
     query = select(SightingRow.body).where(SightingRow.slot == tx.key)
     for column, value in (
-        (SightingRow.end_to_end_id, sighting.end_to_end_id),
-        (SightingRow.iban, sighting.iban),
+        (SightingRow.end_to_end_id, sighting.signs.end_to_end_id),
+        (SightingRow.iban, sighting.signs.iban),
     ):
         if value:
             query = query.where(col(column).in_(["", value]))
@@ -59,8 +56,8 @@ def _seen_before(tx: Transaction, entry_id: str, entry: BankEntryBooked) -> str 
     tx.insert(
         SightingRow,
         slot=tx.key,
-        end_to_end_id=sighting.end_to_end_id,
-        iban=sighting.iban,
+        end_to_end_id=sighting.signs.end_to_end_id,
+        iban=sighting.signs.iban,
         entry_id=entry_id,
         body=sighting.model_dump_json(),
     )
@@ -78,8 +75,10 @@ def _accounted_for(tx: Transaction, entry_id: str, entry: BankEntryBooked) -> bo
     if entry.reversal or entry.return_reason:
         return False
     orders = _orders_behind(tx, entry)
+    if any(order.confirmed_on not in (None, entry.booked_on) for order in orders):
+        return False
     for order in orders:
-        if not order.confirmed:
+        if order.confirmed_on is None:
             _carry_out(tx, entry_id, order, entry)
     return bool(orders)
 
@@ -98,7 +97,7 @@ def _orders_behind(tx: Transaction, entry: BankEntryBooked) -> list[Row[Any]]:
 
 
 def _carry_out(tx: Transaction, entry_id: str, order: Row[Any], entry: BankEntryBooked) -> None:
-    matching.confirm(tx, order)
+    tx.replace(OrderRow, **{**order._asdict(), "confirmed_on": entry.booked_on})
     amount, part_id = from_cents(order.amount_cents), f"{entry_id}-{order.end_to_end_id}"
     if order.kind == "refund":
         lines = [(Ledger.REFUNDS_UNDER_WAY, Ledger.BANK, amount)]
@@ -117,9 +116,7 @@ def _receive(tx: Transaction, entry_id: str, entry: BankEntryBooked) -> None:
         return
     matching.book_unassigned(tx, entry_id, "entry", entry.amount)
     if doubt:
-        unclear = tx.edit(UNCLEAR, entry_id)
-        unclear.entry, unclear.rest = entry, entry.amount
-        _ask_a_clerk(tx, entry_id, entry, doubt)
+        unclear.keep(tx, entry_id, entry, doubt)
         tx.schedule(MatchAgain(entry_id=entry_id, tried=1), tx.now + RETRIES[0], key=entry_id)
 
 
@@ -131,6 +128,13 @@ def _match(tx: Transaction, entry_id: str, entry: BankEntryBooked) -> str | None
     if len(contracts) != 1:
         return f"In Frage kommen {', '.join(contracts[:10])}." if contracts else "Kein Vertrag passt."
     order = matching.order_of(tx, entry.end_to_end_id)
+    if (
+        order
+        and order.confirmed_on
+        and not (entry.return_reason or entry.reversal)
+        and (order.kind == "debit") == (entry.amount > 0)
+    ):
+        return f"Dieser Auftrag für {contracts[0]} wurde schon am {german.day(order.confirmed_on)} gebucht."
     if entry.amount > 0:
         if entry.return_reason and not order:
             return f"Eine Überweisung kam zurück. Sie passt zu {contracts[0]}, ist aber keine Erstattung."
@@ -145,32 +149,10 @@ def _match(tx: Transaction, entry_id: str, entry: BankEntryBooked) -> str | None
     return None
 
 
-def _ask_a_clerk(tx: Transaction, entry_id: str, entry: BankEntryBooked, doubt: str) -> None:
-    rest = tx.edit(UNCLEAR, entry_id).rest
-    details = {"Von oder an": entry.name, "IBAN": entry.iban, "Verwendungszweck": entry.reference}
-    described = "".join(f" {label}: {value[:300]}." for label, value in details.items() if value)
-    assign = Action(
-        label="Einem Vertrag zuordnen",
-        type=BankEntryAssigned.type,
-        data={"entry_id": entry_id},
-        ask={"contract_id": "Vertragsnummer"},
-    )
-    split = assign.model_copy(
-        update={"label": "Einen Teil zuordnen", "ask": assign.ask | {"amount": "Betrag"}}
-    )
-    dismiss = Action.sending("Betrifft keinen Kunden", BankEntryDismissed(entry_id=entry_id))
-    tx.raise_task(
-        TASK,
-        entry_id,
-        f"Bankumsatz vom {german.day(entry.booked_on)}: {german.eur(rest)} ungeklärt. {doubt}{described}",
-        actions=[assign, split, dismiss] if rest > 0 else [assign, dismiss],
-    )
-
-
 @service.on
 def retry(tx: Transaction, timer: MatchAgain) -> None:
-    unclear = tx.view(UNCLEAR, timer.entry_id)
-    if unclear.entry and not _match_again(tx, timer.entry_id, unclear.entry) and timer.tried < len(RETRIES):
+    entry = tx.view(UNCLEAR, timer.entry_id).entry
+    if entry and not _match_again(tx, timer.entry_id, entry) and timer.tried < len(RETRIES):
         tx.schedule(MatchAgain(entry_id=timer.entry_id, tried=timer.tried + 1), tx.now + RETRIES[timer.tried])
 
 
@@ -180,56 +162,8 @@ def _match_again(tx: Transaction, entry_id: str, entry: BankEntryBooked) -> bool
         return True
     if _match(tx, entry_id, entry):
         return False
-    _clear(tx, entry_id)
+    unclear.clear(tx, entry_id)
     return True
-
-
-def _clear(tx: Transaction, entry_id: str, step: str | None = None) -> None:
-    """Stop an entry waiting. With a `step`, what is left of it goes to no customer."""
-    unclear = tx.edit(UNCLEAR, entry_id)
-    if step:
-        matching.book_unassigned(tx, entry_id, step, -unclear.rest)
-    unclear.entry, unclear.rest = None, ZERO
-    tx.close_task(TASK, entry_id)
-
-
-@service.on
-def assign(tx: Transaction, assigned: BankEntryAssigned) -> None:
-    entry, unclear = _waiting(tx, assigned.entry_id), tx.edit(UNCLEAR, assigned.entry_id)
-    unclear.parts += 1
-    part_id = f"{assigned.entry_id}-{unclear.parts}"
-    if entry.amount > 0:
-        amount = assigned.amount or unclear.rest
-        if amount > unclear.rest:
-            raise Refused(f"amount: only {unclear.rest} of this entry is left")
-        matching.hand_over_payment(tx, part_id, assigned.contract_id, entry, amount=amount)
-        unclear.rest -= amount
-    else:
-        payment = matching.returned_payment(tx, assigned.contract_id, entry, payment_id=assigned.payment_id)
-        if payment is None:
-            raise Refused(
-                "payment_id: no payment of this contract fits the debit; name the one it takes back"
-            )
-        matching.hand_over_return(tx, part_id, payment, entry)
-        unclear.rest = ZERO
-    if assigned.remember_iban and entry.iban:
-        desk.add_name(tx, "iban", entry.iban, assigned.contract_id)
-    if unclear.rest:
-        _ask_a_clerk(tx, assigned.entry_id, entry, "Ein Teil ist bereits zugeordnet.")
-    else:
-        _clear(tx, assigned.entry_id)
-
-
-@service.on
-def dismiss(tx: Transaction, dismissed: BankEntryDismissed) -> None:
-    _waiting(tx, dismissed.entry_id)
-    _clear(tx, dismissed.entry_id, "dismissed")
-
-
-def _waiting(tx: Transaction, entry_id: str) -> BankEntryBooked:
-    if (entry := tx.edit(UNCLEAR, entry_id).entry) is None:
-        raise Refused(f"entry_id: no bank entry {entry_id} is waiting")
-    return entry
 
 
 @service.on
@@ -238,7 +172,7 @@ def note_statement(tx: Transaction, statement: BankStatementImported) -> None:
         batch = tx.edit(BATCH_SUMS, bank_slot(statement.account, detail.booked_on, detail.amount))
         batch.detailed = True
         if batch.entry_id and tx.edit(UNCLEAR, batch.entry_id).rest == detail.amount:
-            _clear(tx, batch.entry_id, "detailed")
+            unclear.clear(tx, batch.entry_id, "detailed")
     if statement.complete_until:
         statements, day = tx.edit(STATEMENTS, BANK_KEY), min(statement.complete_until, tx.today)
         statements.complete_until = max(statements.complete_until or day, day)

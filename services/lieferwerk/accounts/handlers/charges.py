@@ -64,7 +64,7 @@ def charge_fee(tx: Transaction, fee: FeeCharged) -> None:
         if cause and not claims.remember(books, f"{fee.kind}:{cause}"):
             return
         if fee.kind in ("disconnection", "physical-disconnection"):
-            security.conduct(books.account).grounds.append("disconnection")
+            security.conduct(books.account).was_cut_off = True
             securities.review(tx, books)
         flat_rate = (
             tx.config.section(AccountSettings).charge_flat_rate and not books.contract.customer.consumer

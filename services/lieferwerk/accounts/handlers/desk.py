@@ -121,7 +121,8 @@ def _schedule(tx: Transaction, books: Books) -> None:
     if account.stretches or account.prepayment or account.deposit or interest.may_run(account):
         days.append(books.working_days.on_or_after(first_of_a_month(on_or_after=tx.today + ONE_DAY)))
     wake_on = min(filter(None, days), default=None)
-    if wake_on and (account.wake_on is None or wake_on < account.wake_on):
+    is_set = account.wake_on is not None and tx.today <= account.wake_on <= (wake_on or date.max)
+    if wake_on and not is_set:
         account.wake_on = wake_on
         tx.schedule(AccountDue(contract_id=contract_id), wake_on, name=contract_id)
 

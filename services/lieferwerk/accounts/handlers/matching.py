@@ -36,10 +36,6 @@ def lock_orders(tx: Transaction) -> None:
     tx.edit(SEPA_RUN, BANK_KEY)
 
 
-def confirm(tx: Transaction, order: Row[Any], *, confirmed: bool = True) -> None:
-    tx.replace(OrderRow, **{**order._asdict(), "confirmed": confirmed})
-
-
 def candidates(tx: Transaction, entry: BankEntryBooked) -> list[str]:
     """Return the contracts that the strongest sign points to: end-to-end id, mandate, number, IBAN."""
     if order := order_of(tx, entry.end_to_end_id):

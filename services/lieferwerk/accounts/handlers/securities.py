@@ -51,7 +51,7 @@ def look_for_earlier_arrears(tx: Transaction, books: Books) -> None:
         same_customer = earlier.customer.name == books.contract.customer.name
         account = accounts.get(earlier.contract_id)
         if same_customer and account and position.arrears(account, today=tx.today):
-            security.conduct(books.account).grounds.append("earlier-arrears")
+            security.conduct(books.account).owed_before = True
             review(tx, books)
 
 

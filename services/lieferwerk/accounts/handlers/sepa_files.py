@@ -57,7 +57,6 @@ def order(
         mandate_id=mandate and mandate.id,
         mandate_signed_on=mandate and mandate.signed_on,
         batch_id="",
-        confirmed=False,
     )
     # The lock that `edit` takes keeps a file's timer from missing a row that is not yet committed.
     run = tx.edit(SEPA_RUN, BANK_KEY)

@@ -77,7 +77,7 @@ def upgrade() -> None:
         sa.Column("mandate_id", sa.Text(), nullable=True),
         sa.Column("mandate_signed_on", sa.Date(), nullable=True),
         sa.Column("batch_id", sa.Text(), nullable=False),
-        sa.Column("confirmed", sa.Boolean(), nullable=False),
+        sa.Column("confirmed_on", sa.Date(), nullable=True),
         sa.PrimaryKeyConstraint("end_to_end_id"),
     )
     with op.batch_alter_table("orders", schema=None) as batch_op:

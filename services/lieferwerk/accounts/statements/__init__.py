@@ -1,0 +1,1 @@
+"""Reads bank statements: CAMT.052, .053 and .054, and MT940."""
