@@ -14,7 +14,7 @@ from lieferwerk.market.mscons import Series, Value, series_in
 from lieferwerk_shared.domain.days import BERLIN, ONE_DAY
 from lieferwerk_shared.messages.base import Payload
 from lieferwerk_shared.messages.contracts import Register
-from lieferwerk_shared.messages.market_log import DeliveryNoteReceived, ValuesWithdrawn
+from lieferwerk_shared.messages.market_log import ValuesWithdrawn
 from lieferwerk_shared.messages.readings import (
     CurveSubmitted,
     QuantitySubmitted,
@@ -75,7 +75,7 @@ def quantities(body: Group, malo: str | None) -> Iterator[Payload]:
     for (place, (start, end)), tariffs in found.items():
         values = [tariffs["0"]] if "0" in tariffs else list(tariffs.values())
         correction = not _is_malo(place[0])
-        quantity = QuantitySubmitted(
+        yield QuantitySubmitted(
             **_origin(body, place, malo),
             first_day=day_beginning(start),
             last_day=max(day_beginning(start), day_beginning(end) - ONE_DAY),
@@ -83,9 +83,8 @@ def quantities(body: Group, malo: str | None) -> Iterator[Payload]:
             nt_kwh=_kwh(tariffs["2"], signed=correction) if "2" in tariffs else None,
             status=_worst_status(values),
             correction=correction,
+            origin="grid-operator" if body.need("BGM").value(1) == "Z41" else "meter-operator",
         )
-        is_delivery_note = body.need("BGM").value(1) == "Z41"
-        yield DeliveryNoteReceived.model_validate(dict(quantity)) if is_delivery_note else quantity
 
 
 def curves(body: Group, malo: str | None) -> Iterator[Payload]:

@@ -5,7 +5,6 @@ from typing import Literal
 
 from lieferwerk_shared.domain.days import Day
 from lieferwerk_shared.domain.identifiers import MaloId
-from lieferwerk_shared.domain.money import Number
 from lieferwerk_shared.messages.base import Payload, Topic
 from lieferwerk_shared.messages.market_commands import configuration_key
 from lieferwerk_shared.messages.readings import CurveSubmitted, QuantitySubmitted, ReadingSubmitted
@@ -74,15 +73,6 @@ class OrderStatusReported(Payload, type="order-status.reported", topic=MARKET_LO
     reason: str | None = None
     done_on: Day | None = None
     customer_at_fault: bool = False
-
-
-class DeliveryNoteReceived(Payload, type="delivery-note.received", topic=MARKET_LOG):
-    """The quantity on which the grid operator will charge its fees (Lieferschein). We do not bill it."""
-
-    malo_id: MaloId
-    first_day: date
-    last_day: date
-    kwh: Number
 
 
 class ValuesWithdrawn(Payload, type="values.withdrawn", topic=MARKET_LOG):

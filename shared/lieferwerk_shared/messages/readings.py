@@ -55,8 +55,6 @@ class Submission(Payload, topic=READINGS):
     melo_id: MeloId | None = None
     configuration_id: Id | None = None
     """What a smart meter's values name instead of a location. `market` resolves it and adds `malo_id`."""
-    configuration_id: Id | None = None
-    """How MSCONS names a smart meter's values. `market` finds their location before it publishes them."""
     reference: Id | None = None
     """The sender's document, by which `submission.cancelled` can take back all its values at once."""
     issued_at: AwareDatetime | None = None
@@ -64,7 +62,7 @@ class Submission(Payload, topic=READINGS):
 
     @model_validator(mode="after")
     def _names_a_location(self) -> Self:
-        if not (self.key() or self.alias() or self.configuration_id):
+        if not (self.key() or self.alias()):
             raise ValueError("give malo_id or melo_id")
         return self
 

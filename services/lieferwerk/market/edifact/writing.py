@@ -15,13 +15,11 @@ Element = str | Sequence[str]
 _RELEASED = str.maketrans({sign: f"?{sign}" for sign in "?:+'"})
 _OUTSIDE_UNOC = re.compile("[^\x20-\x7e\xa0-\xff]")
 # Signs and letters that have no accent to drop.
-_SPELLED = dict(
-    zip(
-        "ŁłĐđıẞŒœ€–—‚‘’„“”",
-        ["L", "l", "D", "d", "i", "SS", "OE", "oe", "EUR", "-", "-", ",", "'", "'", '"', '"', '"'],
-        strict=True,
-    )
-)
+_SPELLED = {
+    **dict(zip("ŁłĐđı–—‚‘’", "LlDdi--,''", strict=True)),
+    **dict.fromkeys("„“”", '"'),
+    **{"ẞ": "SS", "Œ": "OE", "œ": "oe", "€": "EUR"},
+}
 
 
 class Unwritable(Exception):
