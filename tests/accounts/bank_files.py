@@ -87,6 +87,7 @@ def mt940(day, *bookings, opening=1000):
 
 def take_in(office, content):
     """Import a statement as `lieferwerk import bank` does."""
+    office.config.data_dir.mkdir(exist_ok=True)
     path = office.config.data_dir / "statement"
     path.write_text(content, encoding="utf-8")
     office.world.send([message.outgoing() for message in read(path)])

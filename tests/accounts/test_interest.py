@@ -87,7 +87,7 @@ def test_the_flat_rate_replaces_reminder_fees_for_a_business(owing):
 def test_interest_for_days_without_a_published_rate_is_booked_once_it_is_there(office, tmp_path):
     o = office(instalment=0, start=day("2026-12-01"), accounts={})
     o.invoice("3650.00", "2026-11-30")
-    o.on("2027-01-21").pay(3650)
+    o.on("2027-01-21").pay("3656.52")
     # Due on 21 December: 10 days at 6.52 %.
     assert sum(o.through("2027-03-10").movements("interest")) == Decimal("6.52")
     (tmp_path / "lieferwerk.toml").write_text("")

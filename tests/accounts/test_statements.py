@@ -1,5 +1,6 @@
 import csv
 import json
+import unicodedata
 from decimal import Decimal
 
 import pytest
@@ -67,6 +68,8 @@ def test_a_file_saved_another_way_gives_the_same_entries(parse, write):
     assert (clean.amount, clean.name, clean.reference) == (Decimal("80.50"), PAYMENT["name"], PAYMENT["text"])
     latin = text.replace("UTF-8", "ISO-8859-1").encode("latin-1")
     for content in (
+        unicodedata.normalize("NFD", text),
+        text.replace("\n", "  \n"),
         text.encode("utf-8-sig"),
         text.encode("utf-16"),
         latin,

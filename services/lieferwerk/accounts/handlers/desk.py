@@ -37,8 +37,8 @@ def opened(tx: Transaction, contract_id: str) -> Iterator[Books]:
     books = Books(account, contract, terms, tx.config.rates, tx.today, tx.correlation_id)
     instalments.book_due(books)
     claims.place_disputes(books)
-    interest.accrue(books)
     allocation.set_off(books)
+    interest.accrue(books)
     yield books
     claims.take_up_letters(books)
     instalments.book_due(books)

@@ -1,7 +1,5 @@
 """Bank entries that wait for a clerk, and what the clerk decides."""
 
-
-
 from lieferwerk.accounts.handlers import desk, matching
 from lieferwerk.accounts.service import service
 from lieferwerk.accounts.store import UNCLEAR

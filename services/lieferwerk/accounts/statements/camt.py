@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from typing import IO
+from typing import IO, cast
 
 from lxml import etree
 from lxml.etree import _Element as Element
@@ -58,7 +58,7 @@ def _begin(holder: Element) -> Statement:
     return Statement(
         channel=CHANNELS[etree.QName(holder).localname],
         name=tidy(own.text("Id")) or "without an id",
-        line=holder.sourceline or 0,
+        line=cast(int, holder.sourceline),
         account=own.text("Acct/Id/IBAN", "Acct/Id/Othr/Id") or "",
         currency=own.text("Acct/Ccy"),
     )

@@ -1,5 +1,6 @@
 """A bank statement, whatever its format."""
 
+import unicodedata
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -46,7 +47,8 @@ class Statement:
 
 def tidy(text: str | None, longest: int = LONGEST_TEXT) -> str | None:
     """Return one line of text, or None for nothing and for the words that banks write instead."""
-    line = " ".join("".join(c if c.isprintable() else " " for c in text).split()) if text else ""
+    composed = unicodedata.normalize("NFC", text or "")
+    line = " ".join("".join(c if c.isprintable() else " " for c in composed).split())
     return None if line.upper() in _STAND_INS else line[:longest].rstrip()
 
 

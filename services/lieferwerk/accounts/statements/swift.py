@@ -19,7 +19,7 @@ from lieferwerk.accounts.statements.model import (
 )
 from lieferwerk_shared.messages.payments import BankEntryBooked
 
-FULL_SUBFIELD = 27
+FULL_LINE, FULL_SUBFIELD = 65, 27
 LONGEST_FIELD = 4000
 RETURN_CODES = frozenset({"108", "109", "159", "181", "184"})
 BATCH_CODES = frozenset({"079", "189", "191", "192", "194", "195", "196", "197"})
@@ -60,12 +60,20 @@ def read(text: str) -> Iterator[Statement]:
 
 def _fields(text: str) -> list[Field]:
     fields: list[Field] = []
-    for number, line in enumerate(text.replace("@@", "\n").split("\n"), 1):
+    for number, line in enumerate(map(_unpadded, text.replace("@@", "\n").split("\n")), 1):
         if tag := _TAG.match(line.lstrip()):
             fields.append((number, tag[1], [line.lstrip()[tag.end() :]]))
         elif fields and line.strip() not in ("", "-") and not line.startswith(("-}", "{1:")):
             fields[-1][2].append(line)
     return fields
+
+
+def _unpadded(line: str) -> str:
+    """Drop padding, but keep a blank that belongs to the text where a line is wrapped."""
+    if not line.endswith(("  ", "\t")):
+        return line
+    text = line.rstrip()
+    return text + " " * (FULL_LINE - 1 in (len(text), len(text.removeprefix(":86:"))))
 
 
 def _statement(fields: list[Field]) -> Statement:
@@ -80,8 +88,8 @@ def _statement(fields: list[Field]) -> Statement:
             elif tag in ("62F", "62M"):
                 statement.closing = _balance(lines[0])
             elif tag == "61":
-                details = [other for _, kind, other in fields[index + 1 : index + 2] if kind == "86"]
-                statement.entries.append(_entry(lines, "".join(*details or [""]), statement.currency))
+                details = ["".join(other) for _, kind, other in fields[index + 1 : index + 2] if kind == "86"]
+                statement.entries.append(_entry(lines, "".join(details), statement.currency))
         except StatementError as error:
             statement.fault = statement.fault or f"line {number}: :{tag}: {error}"
     if statement.opening is None or statement.closing is None:
