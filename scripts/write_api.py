@@ -20,7 +20,8 @@ ALSO_PUBLIC = """
     contract.imported contract.signed termination.received supply.started termination.confirmed supply.ended
     spot-prices.submitted price-change.submitted price-change.accepted price-change.rejected
     invoice.requested invoice.issued invoice.cancelled letter.sent message.dead-lettered
-    payment.received payment.returned bank-entry.booked claim.disputed hold.placed hold.lifted agreement.accepted
+    payment.received payment.returned bank-entry.booked claim.disputed hold.placed hold.lifted
+    agreement.accepted
 """.split()  # noqa: SIM905
 """Types that get a schema file of their own, beside those of the public topics."""
 
@@ -58,9 +59,7 @@ def asyncapi() -> Json:
             }
         channels[name] = {
             "address": name,
-            "description": f"Written by {', '.join([*topic.writers, *['outsiders'] * topic.inbound])}.".replace(
-                "*", "every service"
-            ),
+            "description": f"Written by {topic.written_by}.",
             "messages": {type: {"$ref": f"#/components/messages/{type}"} for type in carried},
         }
         action = "receive" if topic.inbound else "send"
@@ -69,7 +68,7 @@ def asyncapi() -> Json:
         "asyncapi": "3.0.0",
         "info": {"title": "Lieferwerk", "version": version("lieferwerk")},
         "defaultContentType": "application/cloudevents+json",
-        "servers": {"kafka": {"host": "127.0.0.1:9092", "protocol": "kafka"}},
+        "servers": {"kafka": {"host": "127.0.0.1:9092", "pathname": "", "protocol": "kafka"}},
         "channels": channels,
         "operations": operations,
         "components": {

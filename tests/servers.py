@@ -1,13 +1,10 @@
 """Fixtures that start a real Kafka and PostgreSQL once for the whole run."""
 
-import secrets
-import shutil
 import signal
-import tempfile
-from pathlib import Path
 
 import pytest
 
+from scripts.infra.both import Servers, scratch_folder
 from scripts.infra.kafka import Kafka
 from scripts.infra.local import UnavailableError
 from scripts.infra.postgres import Postgres
@@ -18,11 +15,8 @@ KAFKA_USERS = {"lieferwerk-metering": "metering-secret", "meter-data-provider": 
 
 @pytest.fixture(scope="session")
 def server_folder():
-    """Not one of pytest's folders, which PostgreSQL's own user could not enter."""
-    folder = Path(tempfile.mkdtemp(prefix="lieferwerk-test-"))
-    folder.chmod(0o711)
-    yield folder
-    shutil.rmtree(folder, ignore_errors=True)
+    with scratch_folder() as folder:
+        yield folder
 
 
 def started(create):
@@ -53,10 +47,4 @@ def postgres(server_folder):
 @pytest.fixture
 def distributed(kafka, postgres):
     """Return the variables of an installation with topics and databases of its own."""
-    name = f"t{secrets.token_hex(4)}"
-    return {
-        "LIEFERWERK_KAFKA": kafka.address,
-        "LIEFERWERK_DATABASE": postgres.url(f"{name}_{{service}}"),
-        "LIEFERWERK_BROKER__TOPIC_PREFIX": f"{name}.",
-        "LIEFERWERK_BROKER__PARTITIONS": "2",
-    }
+    return Servers(kafka, postgres).variables() | {"LIEFERWERK_BROKER__PARTITIONS": "2"}

@@ -5,4 +5,7 @@ labels:
     includeSelectors: true
 patches:
   - target: {kind: Deployment}
-    patch: '[{op: replace, path: /spec/template/spec/volumes/0/secret/secretName, value: lieferwerk-pricing}]'
+    patch: |
+      - op: replace
+        path: /spec/template/spec/volumes/0/secret/secretName
+        value: lieferwerk-pricing

@@ -18,7 +18,7 @@ from lieferwerk_shared.messages.envelope import (
     Message,
     new_id,
 )
-from lieferwerk_shared.messages.letter_requests import LetterRequested
+from lieferwerk_shared.messages.letter_requests import LetterRequested, Recipient
 from lieferwerk_shared.messages.tasks import Action, TaskClosed, TaskRaised
 from lieferwerk_shared.runtime import tables
 from lieferwerk_shared.runtime.clock import epoch_ms
@@ -190,6 +190,7 @@ class Transaction:
         *,
         by_post: bool = False,
         send_by: date | None = None,
+        to: Recipient | None = None,
         **facts: object,
     ) -> str:
         """Ask for a letter and return its `letter_id`. It has not left until `letter.sent` says so."""
@@ -201,6 +202,7 @@ class Transaction:
             facts=to_jsonable_python(facts),
             by_post=by_post,
             send_by=send_by,
+            to=to,
         )
         self.publish(request, key=contract.malo_id)
         return request.letter_id

@@ -37,7 +37,7 @@ def list_topics() -> None:
         [
             {
                 "topic": name,
-                "written_by": ", ".join([*topic.writers, *["outsiders"] * topic.inbound]).replace("*", "all"),
+                "written_by": topic.written_by,
                 "read_by": ", ".join(service.name for service in services if topic in service.reads) or None,
             }
             for name, topic in sorted(catalogue.topics().items())

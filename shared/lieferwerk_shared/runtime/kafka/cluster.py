@@ -1,5 +1,7 @@
 """How to reach Kafka, what things are called there, and how topics are made."""
 
+import logging
+import logging.handlers
 import ssl
 from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
@@ -7,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
-from aiokafka.errors import TopicAlreadyExistsError, for_code
+from aiokafka.errors import KafkaConnectionError, TopicAlreadyExistsError, for_code
 from faststream.kafka.security import parse_security
 from faststream.security import BaseSecurity, SASLScram512
 
@@ -63,7 +65,7 @@ class Cluster:
     async def admin(self) -> AsyncIterator[AIOKafkaAdminClient]:
         admin = AIOKafkaAdminClient(**self.client_options)
         try:
-            await admin.start()
+            await _connect(admin)
             yield admin
         finally:
             await admin.close()
@@ -83,3 +85,18 @@ class Cluster:
             if code not in (0, TopicAlreadyExistsError.errno):
                 raise for_code(code)(f"topic {name} is missing and cannot be created")
         return missing
+
+
+async def _connect(admin: AIOKafkaAdminClient) -> None:
+    """aiokafka only logs why it could not connect. A refused login is no outage: waiting will not help."""
+    logger, lines = logging.getLogger("aiokafka"), logging.handlers.BufferingHandler(capacity=100)
+    logger.addHandler(lines)
+    try:
+        await admin.start()
+    except KafkaConnectionError as error:
+        cause = lines.buffer[-1].getMessage() if lines.buffer else str(error)
+        if "SaslAuthenticationFailed" in cause or "CERTIFICATE_VERIFY_FAILED" in cause:
+            raise InputError(f"Kafka cannot be used; check [broker]: {cause}") from None
+        raise KafkaConnectionError(cause) from None
+    finally:
+        logger.removeHandler(lines)
