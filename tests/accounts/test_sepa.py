@@ -30,7 +30,6 @@ def debits(o):
 
 def test_an_announced_instalment_is_filed_two_bank_days_ahead_and_unpaid_until_the_bank_says_so(office):
     o = office(contract=DEBITED)
-    assert [letter["first_month"] for letter in o.letters("debit-notice")] == ["2025-02-01"]
     assert not files(o.through("2025-01-29"), "debit")
     [root] = files(o.through("2025-01-30"), "debit")
     assert root.nsmap[None].endswith("pain.008.001.08") and sepa.schema("debit").validate(root)
@@ -44,6 +43,19 @@ def test_an_announced_instalment_is_filed_two_bank_days_ahead_and_unpaid_until_t
     ]
     assert texts(root, "Nm")[-1] == "Mueller + Soehne  Test"
     assert o.through("2025-02-10").balance() == 80
+
+
+def test_a_new_mandate_and_each_changed_instalment_are_announced(office):
+    o = office()
+    o.plan(90, day("2025-06-01"))
+    o.on("2025-02-20").record(mandate=MANDATE)
+    o.plan(95, day("2025-08-01"))
+    assert [
+        [tuple(next.values()) for next in letter["instalments"]] for letter in o.letters("debit-notice")
+    ] == [
+        [("2025-04-01", "80.00"), ("2025-06-01", "90.00")],
+        [("2025-08-01", "95.00")],
+    ]
 
 
 def test_nothing_is_debited_within_two_weeks_of_the_notice(office):

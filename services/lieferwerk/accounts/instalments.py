@@ -182,3 +182,14 @@ def upcoming(books: Books, *, after: date) -> tuple[date, date] | None:
     if books.working_days.on_or_after(month) <= after:
         month = add_months(month, 1)
     return (month, books.working_days.on_or_after(month)) if books.contract.supplies_on(month) else None
+
+
+def outlook(account: Account, *, first_day: date) -> list[tuple[date, Decimal]]:
+    """Return each monthly amount that applies from that day on, with its first month."""
+    first_month, prepayment = first_of_a_month(on_or_after=first_day), account.prepayment
+    plans = account.plans
+    if prepayment:
+        later = [plan for plan in plans if plan.first_due > prepayment.first_due and plan.amount]
+        plans = [*(plan for plan in plans if plan.first_due < prepayment.first_due), prepayment, *later]
+    amounts = {max(plan.first_due, first_month): plan.amount for plan in plans}
+    return [(month, amount) for month, amount in amounts.items() if amount]

@@ -67,13 +67,11 @@ def adopt_plan(tx: Transaction, issued: InstalmentPlanIssued) -> None:
         books.changed |= account.version == 0
         in_an_invoice = (issued.letter_id or "").startswith(invoice_letter_id(""))
         collection = account.collection
-        if (
-            collection
-            and collection.ordered_until
-            and not (collection.stopped or in_an_invoice)
-            and plan.amount
-        ):
-            desk.pre_notify(tx, books)
+        is_announced = (
+            collection and not collection.stopped and (collection.ordered_until or collection.notice_id)
+        )
+        if is_announced and plan.amount and not in_an_invoice:
+            desk.pre_notify(tx, books, change_from=plan.first_due)
 
 
 @service.on

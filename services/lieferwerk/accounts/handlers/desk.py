@@ -138,20 +138,19 @@ def _announce_mandate(tx: Transaction, books: Books) -> None:
         collection.notice_id = None
 
 
-def pre_notify(tx: Transaction, books: Books) -> str:
-    """Tell the customer what will be debited when, at least two weeks ahead."""
+def pre_notify(tx: Transaction, books: Books, *, change_from: date | None = None) -> str:
+    """Tell the customer what will be debited when: under a new mandate, or once the instalment changes."""
     account, post = books.account, tx.config.post(books.contract.customer.state)
-    earliest = post.arrival(tx.today) + transfers.PRE_NOTIFICATION
-    if account.collection and account.collection.ordered_until:
-        earliest = account.plans[-1].first_due
-    plan = account.prepayment or account.plans[-1]
+    earliest = change_from or post.arrival(tx.today) + transfers.PRE_NOTIFICATION
     return tx.send_letter(
         books.contract,
         "debit-notice",
         earliest=earliest,
-        is_first=not (account.collection and account.collection.ordered_until),
-        instalment=plan.amount,
-        first_month=first_of_a_month(on_or_after=max(plan.first_due, earliest)),
+        is_first=change_from is None,
+        instalments=[
+            {"first_month": month, "amount": amount}
+            for month, amount in instalments.outlook(account, first_day=earliest)
+        ],
         items=[
             {"text": claim.text, "due": due, "amount": claim.payable}
             for claim in account.claims
