@@ -1,0 +1,14 @@
+"""Message in, state change, messages out."""
+
+from lieferwerk.metering.handlers import (
+    clerks,
+    contracts,
+    energy,
+    meter_tests,
+    periods,
+    readings,
+    self_reading,
+)
+from lieferwerk.metering.service import service
+
+__all__ = ["clerks", "contracts", "energy", "meter_tests", "periods", "readings", "self_reading", "service"]
