@@ -14,6 +14,7 @@ from lieferwerk_shared.tables.files import Cell, Layout, layouts
 
 MOST_TITLE_ROWS = 100
 LONGEST_QUOTE = 60
+_NO_DATA = re.compile(r"# |#$|(?:summe|gesamt|gesamtsumme|total|sum):?$", re.IGNORECASE)
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "€": " eur "})
 
 
@@ -87,10 +88,10 @@ class Table:
     """The rows above the header as `words`; some portals state the unit there."""
 
     def rows(self) -> Iterator[Row]:
-        """Stream the rows below the header, without empty ones and repeats of the header."""
+        """Stream the rows below the header, without empty ones, comments, totals and repeated headers."""
         header = [column.title for column in self.columns]
         for number, cells in islice(self.layout.lines(), self.header_row, None):
-            if cells.count("") < len(cells) and cells != header and not str(cells[0]).startswith("#"):
+            if cells.count("") < len(cells) and cells != header and not _NO_DATA.match(str(cells[0])):
                 yield Row(number, cells)
 
     def check_width(self, row: Row) -> None:

@@ -1,0 +1,1 @@
+"""Turn tables of readings, load curves and contracts into messages."""
