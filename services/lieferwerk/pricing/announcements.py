@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lieferwerk.pricing import quotes
 from lieferwerk.pricing.changes import Change, Notice, earliest_first_day, latest_arrival
@@ -78,7 +78,7 @@ def without_changes_of(day: date, deals: Sequence[Deal]) -> list[Deal]:
 
 def letter_facts(
     announcement: Announcement, *, contract: Contract, deals: Sequence[Deal], meter: MeterSetup
-) -> dict[str, object]:
+) -> dict[str, Any]:
     """Return cause and extent, old and new components and the supplier's share.
 
     § 41 Abs. 5 and § 41b Abs. 4 EnWG, § 5 Abs. 2 StromGVV. `deals` already include the change.

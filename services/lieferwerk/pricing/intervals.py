@@ -59,7 +59,7 @@ def _positions_in_week(day: date) -> Integers:
 
 def inside(windows: Sequence[Window], period: Period) -> Mask:
     """Say for each quarter hour of the period whether the clock on the wall shows a time in a window."""
-    return week_mask(windows)[np.concatenate([_positions_in_week(day) for day in period])]
+    return week_mask(windows).take(np.concatenate([_positions_in_week(day) for day in period]))
 
 
 @dataclass(frozen=True, slots=True)

@@ -23,6 +23,7 @@ SUPPLIER = "Beschaffung und Vertrieb"
 GRID = "Netzentgelt"
 METERING = "Messstellenbetrieb"
 CONCESSION = "Konzessionsabgabe"
+NO_FEES = GridFees(first_day=date(2000, 1, 1))
 REGISTERS: tuple[Register, ...] = ("total", "ht", "nt")
 
 
@@ -120,7 +121,7 @@ class _Burdens(NamedTuple):
 def _grid_fees(book: Book, site: Site, day: date | None) -> GridFees:
     if site.grid_operator and day:
         return book.grids[site.grid_operator].on(day)
-    return GridFees.model_construct(first_day=date.min)
+    return NO_FEES
 
 
 def _burdens(book: Book, sheet: PriceSheet, site: Site, meter: MeterSetup, as_of: date | None) -> _Burdens:

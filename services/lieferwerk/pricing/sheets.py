@@ -224,4 +224,4 @@ class Grid(Table):
             for key, value in fees
             if value is not None
         }
-        return GridFees.model_construct(**{"first_day": day} | given)
+        return GridFees(first_day=day).model_copy(update=given)

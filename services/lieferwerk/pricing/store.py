@@ -1,10 +1,11 @@
 """The tables of `pricing`. Prices belong to no location, so all replicas read the same documents."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Literal
 
 from pydantic import Field
-from sqlalchemy import Executable
+from sqlalchemy import Executable, func
 from sqlmodel import Field as Column
 from sqlmodel import SQLModel, col, select
 
@@ -13,6 +14,7 @@ from lieferwerk.pricing.prices import MeterSetup
 from lieferwerk.pricing.spot import SpotBlock
 from lieferwerk_shared.domain.days import Period
 from lieferwerk_shared.runtime import Documents, State, new_tables
+from lieferwerk_shared.runtime.database import Session
 
 TABLES = new_tables()
 
@@ -66,3 +68,19 @@ def locations_on(tariff: str, *, limit: int, after: str = "", behind: int | None
     if behind is not None:
         query = query.where(TariffLocation.revision < behind)
     return query.order_by(col(TariffLocation.malo_id)).limit(limit)
+
+
+def read_history(session: Session, tariff: str) -> TariffHistory:
+    table = HISTORIES.table
+    body = session.connection.scalar(select(table.c.body).where(table.c.key == tariff))
+    return HISTORIES.parse(body) if body else TariffHistory()
+
+
+def locations_behind(session: Session) -> Iterator[tuple[str, int]]:
+    """Yield each tariff with locations that have not been held against all of its changes, and how many."""
+    for tariff, body in session.connection.execute(HISTORIES.table.select()):
+        behind = TariffLocation.tariff == tariff, TariffLocation.revision < HISTORIES.parse(body).revision
+        if count := session.connection.scalar(
+            select(func.count()).select_from(TariffLocation).where(*behind)
+        ):
+            yield tariff, count

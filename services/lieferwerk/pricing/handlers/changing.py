@@ -1,5 +1,6 @@
 """Accepts and withdraws price changes, and works through a tariff's customers in batches."""
 
+from collections.abc import Iterator
 from datetime import date, timedelta
 
 from lieferwerk.pricing.admission import Objection, objection
@@ -11,7 +12,7 @@ from lieferwerk.pricing.handlers.corrections import revise
 from lieferwerk.pricing.handlers.watching import settle_falls
 from lieferwerk.pricing.service import service
 from lieferwerk.pricing.sheets import PriceSheet
-from lieferwerk.pricing.store import HISTORIES
+from lieferwerk.pricing.store import HISTORIES, locations_behind
 from lieferwerk_shared.domain import german
 from lieferwerk_shared.domain.days import ONE_DAY
 from lieferwerk_shared.messages.base import Timer
@@ -23,6 +24,7 @@ from lieferwerk_shared.messages.price_commands import (
 )
 from lieferwerk_shared.messages.tasks import Action
 from lieferwerk_shared.runtime import Refused, Transaction
+from lieferwerk_shared.runtime.database import Session
 
 # A contract that another replica stores while the change is accepted sees neither the change nor is seen by
 # the sweep. A second sweep finds it. That spares every contract a lock on its tariff.
@@ -143,3 +145,9 @@ def _ask_for_publication(tx: Transaction, change: Change, sheet: PriceSheet) -> 
 @service.on
 def close_task(tx: Transaction, done: PriceTaskDone) -> None:
     tx.close_task(done.kind, done.about)
+
+
+@service.check
+def every_customer_is_reviewed(session: Session) -> Iterator[str]:
+    for tariff, count in locations_behind(session):
+        yield f"{count} locations on the tariff {tariff} have not been held against its price changes yet"

@@ -57,8 +57,8 @@ def look_ahead(tx: Transaction, lookout: Lookout) -> None:
         tx.raise_task(
             done.kind,
             done.about,
-            f"Zum {german.day(day)} sinkt der Saldo der Belastungen im Tarif „{sheet.name}“ um {by}. Der Preis "
-            "ist unverzüglich neu zu ermitteln (§ 5a StromGVV oder die Preisklausel der Bedingungen).",
+            f"Zum {german.day(day)} sinkt der Saldo der Belastungen im Tarif „{sheet.name}“ um {by}. "
+            "Der Preis ist unverzüglich neu zu ermitteln (§ 5a StromGVV oder Preisklausel des Vertrags).",
             due=day,
             actions=[Action.sending("Senkung weitergeben", lower), Action.sending("Neu ermittelt", done)],
         )
