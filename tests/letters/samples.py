@@ -149,3 +149,8 @@ def started(stage, *, contract=(), customer=(), start=ISSUED_ON, **options):
     running = stage("letters", start=start, **options)
     running.publish(recorded_contract(customer=customer, **dict(contract)))
     return running
+
+
+def note(letter_id="L-1", **changes):
+    """Return a request that fits the reminder of the `configured` fixture."""
+    return request("reminder", letter_id, {"number": 1, "amount": "12.50"}, **changes)

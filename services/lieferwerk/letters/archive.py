@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-from collections.abc import Iterable, Iterator
 from datetime import date
 from pathlib import Path
 
@@ -19,11 +18,9 @@ def fingerprint(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def faults(data_dir: Path, fingerprints: Iterable[tuple[str, str]]) -> Iterator[str]:
-    """Yield a sentence for each document that is no longer as it left (§§ 14 Abs. 3, 14b UStG)."""
-    for file, expected in fingerprints:
-        try:
-            if fingerprint((data_dir / file).read_bytes()) != expected:
-                yield f"{file} has been changed"
-        except OSError as error:
-            yield f"{file} cannot be read: {error.strerror}"
+def fault(path: Path, sha256: str) -> str | None:
+    """Say how a document is no longer as it left (§§ 14 Abs. 3, 14b UStG)."""
+    try:
+        return None if fingerprint(path.read_bytes()) == sha256 else "has been changed"
+    except OSError as error:
+        return f"cannot be read: {error.strerror}"

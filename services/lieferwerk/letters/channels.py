@@ -12,18 +12,24 @@ DISCONNECTION_NOTICE = "disconnection-notice"
 class Route(NamedTuple):
     channel: Channel
     """The one from which periods run."""
-    email: str | None
+    email: str | None = None
     """Beside the post, this address gets a copy."""
 
 
-def route(*, kind: str, customer: Customer, terms: Terms | None, by_post: bool, can_mail: bool) -> Route:
+def needs_paper(*, kind: str, terms: Terms | None) -> bool:
+    """Say whether law (§ 41f Abs. 5 Satz 1 EnWG) or terms demand paper, whatever wording and sender say."""
+    if kind == "price-change":
+        return terms is not None and terms.price_change.by_post
+    return kind == DISCONNECTION_NOTICE
+
+
+def route(*, customer: Customer, on_paper: bool, also_electronic: bool, can_mail: bool) -> Route:
     """A customer who asks for it gets letters electronically (§ 40b Abs. 1 EnWG).
 
-    A disconnection is announced on paper, and where possible electronically as well (§ 41f Abs. 5 EnWG).
-    That, and terms that want a price change on paper, hold whatever the wording or the sender says.
+    `also_electronic` is for what must be e-mailed even to one who did not: the notice of a disconnection
+    (§ 41f Abs. 5 Satz 2 EnWG) and a compulsory e-invoice.
     """
-    wants_email = customer.delivery == "email" or kind == DISCONNECTION_NOTICE
-    email = customer.email if can_mail and wants_email else None
-    price_letter = kind == "price-change" and terms is not None and terms.price_change.by_post
-    on_paper = by_post or price_letter or kind == DISCONNECTION_NOTICE
-    return Route("post" if on_paper or email is None else "email", email)
+    chosen = customer.delivery == "email"
+    if not (can_mail and customer.email and (chosen or also_electronic)):
+        return Route("post")
+    return Route("email" if chosen and not on_paper else "post", customer.email)

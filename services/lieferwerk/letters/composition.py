@@ -55,6 +55,7 @@ def common_facts(
         "supplier": config.supplier,
         "contract": contract,
         "customer": contract.customer,
+        "recipient": contract.customer,
         "today": today,
         "supply": choice.supply,
     }
@@ -66,7 +67,7 @@ def common_facts(
 
 def compose(catalogue: Catalogue, kind: str, common: Facts, own: Facts) -> Letter:
     """The frame sees only the common facts, so that a letter's own cannot displace one of them there."""
-    wording, frame, customer = catalogue.wording(kind), catalogue.frame(), common["customer"]
+    wording, frame, to = catalogue.wording(kind), catalogue.frame(), common["recipient"]
     facts = {**common, **own}
     with _at(kind, "subject or references"):
         subject, references = line(wording.subject, facts), _references(wording.references, facts)
@@ -75,7 +76,7 @@ def compose(catalogue: Catalogue, kind: str, common: Facts, own: Facts) -> Lette
         return Letter(
             dated=common["today"],
             sender=line(frame.sender, common),
-            address=[customer.name, customer.street, f"{customer.postcode} {customer.city}"],
+            address=[to.name, to.street, f"{to.postcode} {to.city}"],
             references=_references(frame.references, common) + references,
             subject=subject,
             salutation=line(frame.salutation, common),

@@ -21,17 +21,19 @@ class Document:
     """The e-invoice to embed."""
 
     def pdf(self, config: Config, *, for_screen: bool) -> bytes:
-        # Embedding takes ten times as long in a tagged PDF, and an e-invoice is machine-readable anyway.
-        pdf = config.derived(Printer).pdf(self.letter, tagged=for_screen and self.xml is None)
+        pdf = config.derived(Printer).pdf(self.letter, e_invoice=self.xml, tagged=for_screen)
         if self.xml is None:
             return pdf
-        return e_invoice.embed(pdf, self.xml, title=self.letter.subject, author=config.supplier.name)
+        # Imported late: its PDF library is slow to load, and only business customers need it.
+        from lieferwerk.letters.factur_x import marked
+
+        return marked(pdf)
 
 
 def requested_document(
     config: Config, contract: Contract, request: LetterRequested, *, today: date
 ) -> Document:
-    common = common_facts(config, contract, today=today)
+    common = {**common_facts(config, contract, today=today), "recipient": request.to or contract.customer}
     return Document(compose(config.derived(Catalogue), request.kind, common, request.facts))
 
 

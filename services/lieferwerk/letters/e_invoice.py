@@ -5,6 +5,13 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from drafthorse.models.accounting import ApplicableTradeTax
+from drafthorse.models.document import Document
+from drafthorse.models.note import IncludedNote
+from drafthorse.models.party import TaxRegistration
+from drafthorse.models.payment import PaymentMeans, PaymentTerms
+from drafthorse.models.tradelines import LineItem
+
 from lieferwerk.letters.invoice_facts import units_a_year
 from lieferwerk_shared.config.settings import Supplier
 from lieferwerk_shared.domain import german
@@ -18,6 +25,8 @@ INVOICE, CREDIT_NOTE = "380", "381"
 UNSPECIFIED, SEPA_TRANSFER, SEPA_DEBIT = "1", "58", "59"
 UNIT_CODES = {"kWh": "KWH", "days": "DAY", "months": "MON", "kW": "KWT"}
 ONE_PIECE = "C62"
+LAST_DAY_OF_PAPER = date(2026, 12, 31)
+SMALL_INVOICE = Decimal(250)
 PRICE_STEP = Decimal("1e-10")
 
 
@@ -26,13 +35,15 @@ def is_business(customer: Customer) -> bool:
     return not (customer.consumer and customer.household) or customer.vat_id is not None
 
 
+def is_compulsory(*, customer: Customer, gross: Decimal, sent_on: date) -> bool:
+    """Say whether paper alone is no longer a proper invoice (§ 27 Abs. 38 UStG, § 33 UStDV)."""
+    return is_business(customer) and sent_on > LAST_DAY_OF_PAPER and abs(gross) > SMALL_INVOICE
+
+
 def xml(
     *, supplier: Supplier, contract: Contract, document: InvoiceIssued | InvoiceCancelled, due: date | None
 ) -> bytes:
     """A cancellation is a credit note, which repeats the original's sums with their own signs."""
-    # Imported late, like the other library below: most processes never meet a business customer.
-    from drafthorse.models.document import Document
-
     invoice = document if isinstance(document, InvoiceIssued) else document.original
     root = Document()
     root.context.guideline_parameter.id = PROFILE
@@ -53,25 +64,6 @@ def xml(
     return content
 
 
-def embed(pdf: bytes, content: bytes, *, title: str, author: str) -> bytes:
-    """Attach the XML, and add the metadata by which readers recognise it."""
-    import facturx
-
-    hybrid: bytes = facturx.generate_from_binary(
-        pdf,
-        content,
-        flavor="factur-x",
-        level="en16931",
-        check_xsd=False,
-        check_schematron=False,
-        afrelationship="alternative",
-        lang="de-DE",
-        pdf_metadata={"author": author, "title": title, "subject": title, "keywords": "Factur-X"},
-        xmp_compression=False,
-    )
-    return hybrid
-
-
 def _add_notes(
     header: Any,
     supplier: Supplier,
@@ -79,8 +71,6 @@ def _add_notes(
     document: InvoiceIssued | InvoiceCancelled,
     invoice: InvoiceIssued,
 ) -> None:
-    from drafthorse.models.note import IncludedNote
-
     notes = [
         f"{supplier.register_court}, {supplier.register_number}. {supplier.management}",
         f"Marktlokation {contract.malo_id}",
@@ -100,8 +90,6 @@ def _add_notes(
 
 
 def _line_item(number: int, line: ChargeLine) -> Any:
-    from drafthorse.models.tradelines import LineItem
-
     quantity, price, per = _quantity_and_price(line)
     unit = UNIT_CODES.get(line.unit, ONE_PIECE)
     item = LineItem()
@@ -134,8 +122,6 @@ def _set_tax(tax: Any, percent: Decimal) -> None:
 
 
 def _set_parties(trade: Any, supplier: Supplier, contract: Contract) -> None:
-    from drafthorse.models.party import TaxRegistration
-
     agreement, customer = trade.agreement, contract.customer
     for party, given in (agreement.seller, supplier), (agreement.buyer, customer):
         party.name = given.name
@@ -157,8 +143,6 @@ def _set_address(address: Any, given: Address | Supplier) -> None:
 
 
 def _set_sums(settlement: Any, invoice: InvoiceIssued) -> None:
-    from drafthorse.models.accounting import ApplicableTradeTax
-
     settlement.currency_code = "EUR"
     settlement.period.start, settlement.period.end = invoice.first_day, invoice.last_day
     for share in invoice.vat_shares:
@@ -175,8 +159,6 @@ def _set_sums(settlement: Any, invoice: InvoiceIssued) -> None:
 def _set_payment(
     settlement: Any, supplier: Supplier, contract: Contract, invoice: InvoiceIssued, due: date | None
 ) -> None:
-    from drafthorse.models.payment import PaymentMeans, PaymentTerms
-
     means, terms = PaymentMeans(), PaymentTerms()
     if due is None:
         means.type_code, terms.description = UNSPECIFIED, "Der Betrag wird verrechnet oder ausgezahlt."

@@ -57,7 +57,7 @@ class EnergyMix(Table):
 
     @model_validator(mode="after")
     def _origins_are_complete(self) -> Self:
-        if self.company.renewable_certified and abs(sum(self.origins.values()) - 100) > ROUNDING_SLACK:
+        if self.company.renewable_certified and abs(sum(self.origins.values(), ZERO) - 100) > ROUNDING_SLACK:
             raise ValueError("origins: the states' shares of renewable_certified must add up to 100 %")
         return self
 

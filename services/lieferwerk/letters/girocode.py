@@ -19,5 +19,6 @@ def payload(*, supplier: Supplier, amount: Decimal, reference: str) -> bytes | N
 
 
 def as_svg(content: bytes) -> str:
-    code = segno.make_qr(content, error="m", boost_error=False, mode="byte")
+    # Readers take any of the eight masks, and trying them all would cost a tenth of an invoice's time.
+    code = segno.make_qr(content, error="m", boost_error=False, mode="byte", mask=2)
     return code.svg_inline(border=0, omitsize=True).replace("<svg", '<svg xmlns="http://www.w3.org/2000/svg"')

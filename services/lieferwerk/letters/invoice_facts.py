@@ -7,11 +7,14 @@ from lieferwerk.letters.energy_mix import read_energy_mix
 from lieferwerk.letters.settings import Letters
 from lieferwerk.letters.templating import Facts
 from lieferwerk_shared.config import Config
-from lieferwerk_shared.domain.days import Period, days_in_year
+from lieferwerk_shared.domain.days import Period, Span, days_in_year
 from lieferwerk_shared.domain.money import ZERO, net_of
 from lieferwerk_shared.messages.charges import ChargeLine, VatShare
 from lieferwerk_shared.messages.contracts import Contract
 from lieferwerk_shared.messages.invoices import InvoiceCancelled, InvoiceIssued
+
+TIME_TO_REFUND = Span(days=14)
+"""§ 40c Abs. 3 EnWG."""
 
 
 def units_a_year(line: ChargeLine) -> int:
@@ -22,13 +25,18 @@ def units_a_year(line: ChargeLine) -> int:
 def invoice_facts(config: Config, contract: Contract, invoice: InvoiceIssued, *, today: date) -> Facts:
     """A letter that is written late prints later due dates (§ 40c Abs. 1 EnWG)."""
     earliest_due = config.post(contract.customer.state).earliest_due(today)
+    replaced = getattr(invoice, "replaced_balance", None)
     first_due = invoice.next_instalment_due
     mix = config.derived(read_energy_mix)
     binding = contract.binding_on(today, config.terms_of(contract.choice_on(today).tariff))
     return {
         "invoice": invoice,
         "days": Period(invoice.first_day, invoice.last_day).days,
-        "due": max(invoice.due, earliest_due) if invoice.balance > 0 else invoice.due,
+        "due": max(invoice.due, earliest_due),
+        "refund_by": TIME_TO_REFUND.after(invoice.issued_on),
+        "replaced_balance": replaced,
+        "payable": invoice.balance - (replaced or ZERO),
+        "contract_end": contract.last_day or (invoice.last_day if invoice.kind == "final" else None),
         "instalment_due": first_due and max(first_due, earliest_due),
         "instalment": _with_vat(
             invoice.next_instalment or ZERO, config.rates.vat.carried_to(first_due or today)

@@ -1,6 +1,5 @@
 """Makes PDF/A-3 documents with Typst. Text reaches it as JSON data and is never read as markup."""
 
-import base64
 import json
 import re
 from importlib.resources import files
@@ -16,8 +15,7 @@ from lieferwerk_shared.errors import InputError
 
 LAYOUT = Path(__file__).parent / "layout"
 FONT_PACKAGES = ("fontpkg_fira_sans", "fontpkg_noto_sans_arabic", "noto_cjk_sans_jp_regular")
-LARGEST_LOGO_BYTES = 2**20
-_RASTER_TYPES = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg"}
+LARGEST_LOGO_BYTES = 2**18
 
 
 class PrintingError(Exception):
@@ -32,19 +30,21 @@ class Printer:
         self._supplier = config.supplier
         logo = config.path(settings.logo) if settings.logo else None
         self._brand = json.dumps(
-            {"colour": settings.colour, "font": settings.font, "logo": _as_svg(logo) if logo else None}
+            {"colour": settings.colour, "font": settings.font, "logo": _logo_bytes(logo) if logo else None}
         )
         self.compiler = typst.Compiler(LAYOUT / "letter.typ", root=LAYOUT, font_paths=_fonts(config))
         if logo:
             self._try_logo(logo)
 
-    def inputs(self, letter: Letter) -> dict[str, str]:
-        return {"brand": self._brand, "letter": json.dumps(page_data(letter, self._supplier))}
+    def inputs(self, letter: Letter, e_invoice: bytes | None) -> dict[str, str]:
+        data = json.dumps(page_data(letter, self._supplier))
+        return {"brand": self._brand, "letter": data, "e-invoice": (e_invoice or b"").decode()}
 
-    def pdf(self, letter: Letter, *, tagged: bool) -> bytes:
+    def pdf(self, letter: Letter, *, e_invoice: bytes | None, tagged: bool) -> bytes:
         """`tagged` adds the structure that screen readers use, at about three times the size."""
+        inputs = self.inputs(letter, e_invoice)
         try:
-            pdf = self.compiler.compile(sys_inputs=self.inputs(letter), pdf_standards="a-3b", pdf_tags=tagged)
+            pdf = self.compiler.compile(sys_inputs=inputs, pdf_standards="a-3b", pdf_tags=tagged)
         except typst.TypstError as error:
             raise PrintingError(_without_quotes(error.message)) from None
         assert isinstance(pdf, bytes)
@@ -83,23 +83,16 @@ def _fonts(config: Config) -> typst.Fonts:
     return fonts
 
 
-def _as_svg(logo: Path) -> str:
-    """Typst takes its inputs as text, so a raster picture travels inside an SVG of the logo's space."""
+def _logo_bytes(logo: Path) -> list[int]:
+    """Typst takes its inputs as text, and reads no file outside the layout's folder."""
     try:
         with logo.open("rb") as file:
             content = file.read(LARGEST_LOGO_BYTES + 1)
     except OSError as error:
         raise InputError(f"[letters] logo: {logo} cannot be read: {error.strerror}") from None
     if len(content) > LARGEST_LOGO_BYTES:
-        raise InputError(f"[letters] logo: {logo} is larger than 1 MiB, and would go into every letter")
-    for signature, kind in _RASTER_TYPES.items():
-        if content.startswith(signature):
-            return (
-                '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 65 20">'
-                '<image width="65" height="20" preserveAspectRatio="xMinYMid meet"'
-                f' href="data:image/{kind};base64,{base64.b64encode(content).decode()}"/></svg>'
-            )
-    return content.decode("utf-8-sig", errors="replace")
+        raise InputError(f"[letters] logo: {logo} is larger than 256 KiB, and would go into every letter")
+    return list(content)
 
 
 def _without_quotes(message: str) -> str:

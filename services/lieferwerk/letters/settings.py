@@ -18,7 +18,7 @@ class Letters(Section):
     render: bool = True
     """With false, letters are reported as sent although no document is made. For trials only."""
     logo: Path | None = Field(default=None, examples=["logo.svg"])
-    """An SVG, PNG or JPEG file. Without it, the letterhead shows your name."""
+    """An SVG, PNG or JPEG file of up to 256 KiB. Without it, the letterhead shows your name."""
     colour: Annotated[str, Field(pattern=r"^#[0-9A-Fa-f]{6}$")] = "#0B5C7A"
     """For headings, boxes and charts. It must be dark enough to carry white text."""
     font: Line = "Fira Sans"

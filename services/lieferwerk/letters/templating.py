@@ -8,7 +8,6 @@ from functools import cache, wraps
 from typing import Any
 
 from jinja2 import StrictUndefined, Template, TemplateError
-from jinja2.environment import TemplateExpression
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from lieferwerk_shared.domain import german
@@ -77,7 +76,7 @@ def template(source: str) -> Template | str:
 
 
 @cache
-def expression(source: str) -> TemplateExpression:
+def expression(source: str) -> Callable[[Facts], Any]:
     return _JINJA.compile_expression(source, undefined_to_none=False)
 
 

@@ -1,6 +1,6 @@
 """Message in, state change, messages out."""
 
-from lieferwerk.letters.handlers import dispatch, writing
+from lieferwerk.letters.handlers import dispatch, tasks, writing
 from lieferwerk.letters.service import service
 
-__all__ = ["dispatch", "service", "writing"]
+__all__ = ["dispatch", "service", "tasks", "writing"]

@@ -9,17 +9,16 @@ from pathlib import Path
 
 from lieferwerk.letters import archive
 from lieferwerk.letters.channels import Channel
+from lieferwerk.letters.handlers import tasks
 from lieferwerk.letters.mail import RETRY_AFTER, Cover, Mailer, TryLaterError, UndeliverableError
 from lieferwerk.letters.service import service
 from lieferwerk.letters.settings import Letters
 from lieferwerk.letters.store import Archived
 from lieferwerk_shared.domain.calendars import State
 from lieferwerk_shared.messages.base import Timer
-from lieferwerk_shared.messages.contracts import Contract
 from lieferwerk_shared.messages.letters import LetterLapsed, LetterSent
 from lieferwerk_shared.runtime import Refused, Transaction, handover
 
-BAD_ADDRESS = "email-refused"
 MISSING = "the letter's document is not in the data folder, which all replicas must share"
 
 
@@ -97,13 +96,6 @@ def send_copy(tx: Transaction, copy: CopyDue) -> None:
             tx.schedule(copy, tx.now + RETRY_AFTER, name=copy.name)
 
 
-@service.on
-def note_new_address(tx: Transaction, contract: Contract) -> None:
-    before, now = tx.replaced_contract and tx.replaced_contract.customer, contract.customer
-    if before and before.delivery == "email" and (before.email, "email") != (now.email, now.delivery):
-        tx.close_task(BAD_ADDRESS, contract.contract_id)
-
-
 def _withdrawn(tx: Transaction, letter: Ready) -> bool:
     if letter.name is None:
         return True
@@ -132,10 +124,7 @@ def _mailed(tx: Transaction, letter: Ready, cover: Cover, name: str, pdf: bytes)
     try:
         tx.config.derived(Mailer).send(cover, name=name, pdf=pdf, now=tx.now)
     except UndeliverableError as error:
-        text = (
-            f"Eine E-Mail war nicht zustellbar ({error}); der Brief geht per Post. Bitte die Adresse klären."
-        )
-        tx.raise_task(BAD_ADDRESS, letter.contract_id, text, contract_id=letter.contract_id)
+        tasks.email_refused(tx, letter.contract_id, cause=str(error))
     except TryLaterError as error:
         tx.log("mail.deferred", level="warning", cause=str(error))
         since, next_try = letter.failing_since or tx.now, tx.now + RETRY_AFTER

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 
-from lieferwerk.letters import archive
+from lieferwerk.letters import archive, e_invoice
 from lieferwerk.letters.catalogue import Catalogue
-from lieferwerk.letters.channels import route
+from lieferwerk.letters.channels import DISCONNECTION_NOTICE, Route, needs_paper, route
 from lieferwerk.letters.composition import common_facts
 from lieferwerk.letters.documents import Document, invoice_document, invoice_kind, requested_document
+from lieferwerk.letters.handlers import tasks
 from lieferwerk.letters.handlers.dispatch import Ready, hand_in
 from lieferwerk.letters.mail import Cover
 from lieferwerk.letters.printing import PrintingError
@@ -36,19 +37,27 @@ def write_letter(tx: Transaction, request: LetterRequested) -> None:
     with _refusing_faults(kind):
         # Composed even where nothing is rendered, so that a trial run shows a wording's faults.
         document = requested_document(tx.config, contract, request, today=tx.today)
-        _post(tx, contract, letter_id, kind, document, by_post=request.by_post, send_by=request.send_by)
+        terms = common_facts(tx.config, contract, today=tx.today).get("terms")
+        on_paper = request.by_post or needs_paper(kind=kind, terms=terms)
+        way = _route(tx, contract, kind, on_paper=on_paper, also_electronic=kind == DISCONNECTION_NOTICE)
+        way = Route("post") if request.to else way
+        _post(tx, contract, letter_id, kind, way, document if _renders(tx) else None, send_by=request.send_by)
 
 
 @service.on
 def write_invoice(tx: Transaction, invoice: InvoiceIssued | InvoiceCancelled) -> None:
-    contract = tx.contract(invoice.contract_id)
+    contract = tx.contract(invoice.contract_id, version=invoice.contract_version)
     letter_id, kind = invoice_letter_id(invoice.number), invoice_kind(invoice)
     if not tx.edit(CORRESPONDENCE).is_new(letter_id):
         return
+    compulsory = e_invoice.is_compulsory(customer=contract.customer, gross=invoice.gross, sent_on=tx.today)
     with _refusing_faults(kind):
-        render = tx.config.section(Letters).render
-        document = invoice_document(tx.config, contract, invoice, today=tx.today) if render else None
-        _post(tx, contract, letter_id, kind, document, invoice_number=invoice.number)
+        document = invoice_document(tx.config, contract, invoice, today=tx.today) if _renders(tx) else None
+        way = _route(tx, contract, kind, on_paper=False, also_electronic=compulsory)
+        _post(tx, contract, letter_id, kind, way, document, invoice_number=invoice.number)
+    # A simulation has no mail server, which is nothing for a clerk to put right.
+    if compulsory and not way.email and not (tx.config.simulated and contract.customer.email):
+        tasks.e_invoice_on_paper(tx, contract.contract_id, number=invoice.number)
 
 
 @contextmanager
@@ -59,32 +68,40 @@ def _refusing_faults(kind: str) -> Iterator[None]:
         raise Refused(f"the {kind} letter cannot be written: {error}") from None
 
 
+def _renders(tx: Transaction) -> bool:
+    return tx.config.section(Letters).render
+
+
+def _route(tx: Transaction, contract: Contract, kind: str, *, on_paper: bool, also_electronic: bool) -> Route:
+    return route(
+        customer=contract.customer,
+        on_paper=on_paper or tx.config.derived(Catalogue).wording(kind).always_by_post,
+        also_electronic=also_electronic,
+        can_mail=tx.config.section(Letters).smtp_host is not None,
+    )
+
+
 def _post(
     tx: Transaction,
     contract: Contract,
     letter_id: str,
     kind: str,
+    way: Route,
     document: Document | None,
     *,
-    by_post: bool = False,
     send_by: date | None = None,
     invoice_number: str | None = None,
 ) -> None:
-    settings, contract_id = tx.config.section(Letters), contract.contract_id
-    channel, email = route(
-        kind=kind,
-        customer=contract.customer,
-        terms=common_facts(tx.config, contract, today=tx.today).get("terms"),
-        by_post=by_post or tx.config.derived(Catalogue).wording(kind).always_by_post,
-        can_mail=settings.smtp_host is not None,
-    )
+    contract_id = contract.contract_id
     pdf = name = cover = None
-    if document and settings.render:
-        pdf = document.pdf(tx.config, for_screen=channel == "email")
+    if document:
+        pdf = document.pdf(tx.config, for_screen=way.channel == "email")
         label = letter_id if invoice_number else kind
         name = archive.file_name(letter_id=letter_id, contract_id=contract_id, label=label, dated=tx.today)
-        letter = document.letter
-        cover = Cover(to=email, subject=letter.subject, text="\n\n".join(letter.email)) if email else None
+        if way.email:
+            cover = Cover(
+                to=way.email, subject=document.letter.subject, text="\n\n".join(document.letter.email)
+            )
     tx.insert(
         Written,
         letter_id=letter_id,
@@ -98,7 +115,7 @@ def _post(
         contract_id=contract_id,
         kind=kind,
         state=contract.customer.state,
-        channel=channel,
+        channel=way.channel,
         send_by=send_by,
         name=name,
         sha256=archive.fingerprint(pdf) if pdf else None,

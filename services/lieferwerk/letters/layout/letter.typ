@@ -17,7 +17,7 @@
   )
 } else {
   context {
-    let picture = image.with(bytes(brand.logo), format: "svg", alt: letter.supplier)
+    let picture = image.with(bytes(brand.logo), alt: letter.supplier)
     if measure(picture(height: 20mm)).width > 65mm { picture(width: 65mm) } else { picture(height: 20mm) }
   }
 }
@@ -73,6 +73,10 @@
 #show heading.where(level: 2): set block(above: 6mm, below: 2.8mm)
 #show heading.where(level: 3): set text(size: 8.5pt)
 #show heading.where(level: 3): set block(above: 4mm, below: 2mm)
+
+#if sys.inputs.e-invoice != "" {
+  pdf.attach("factur-x.xml", bytes(sys.inputs.e-invoice), relationship: "alternative", mime-type: "text/xml", description: "Factur-X")
+}
 
 #place(top + left, dx: -margin.left, dy: -margin.top, box(width: 210mm, height: 90mm, first-page))
 
