@@ -85,7 +85,7 @@ def send_notice(desk: Desk, plan: Timetable, *, with_offer: bool) -> Letter:
 
 
 def send_cut_done(desk: Desk, cut: Cut, fee: FeeKind) -> str:
-    costs = _costs(desk) | {"cut_cost": _fee(desk, fee, cut.cost_net)}
+    costs: dict[str, Any] = _costs(desk) | {"cut_cost": _fee(desk, fee, cut.cost_net)}
     theft = cut.order.ground == "theft"
     return _send(
         desk, "disconnection-done", by_post=True, **_debt(desk), **costs, cut_on=cut.done_on, theft=theft

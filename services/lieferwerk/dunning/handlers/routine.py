@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 
 from lieferwerk.dunning import agenda, bars, debts, ladder, reconnection
 from lieferwerk.dunning.bars import Verdict
@@ -116,10 +117,9 @@ def _plan_review(desk: Desk) -> None:
     if desk.wants_statement:
         case.awaited_statement = new_id()
         tx.publish(StatementRequested(request_id=case.awaited_statement, contract_id=desk.contract_id))
+    day: date | None = tx.today
     if case.awaited_statement:
         day = tx.today + ONE_DAY  # In case no answer comes.
     elif desk.is_reviewed:
         day = agenda.next_review(case=case, situation=desk.situation, not_after=desk.waits_until)
-    else:
-        day = tx.today
     set_review(tx, desk.contract_id, desk.watch, day)
