@@ -22,7 +22,12 @@ Euros = Annotated[Number, Field(ge=0)]
 
 
 def _or_one_number(key: str) -> BeforeValidator:
-    return BeforeValidator(lambda given: given if isinstance(given, dict | Table) else {key: given})
+    def spread(given: object) -> object:
+        if isinstance(given, str | list):
+            raise ValueError(f"write a number like 7.35, without quotes, or a table like {{ {key} = 7.35 }}")
+        return given if isinstance(given, dict | Table) else {key: given}
+
+    return BeforeValidator(spread)
 
 
 class _ByRegister(Table):

@@ -12,6 +12,13 @@ from lieferwerk_shared.domain.days import ONE_DAY, Period, month_end
 Validity = Literal["year", "half-year", "until-changed"]
 
 
+def end_of(validity: Validity, first_day: date) -> date:
+    """Return the last day for which a value that starts on that day is known to hold."""
+    if validity == "until-changed":
+        return date.max
+    return month_end(date(first_day.year, 6 if validity == "half-year" and first_day.month <= 6 else 12, 1))
+
+
 class UnpublishedError(LookupError):
     """The value for a day is not in the table yet."""
 
@@ -37,10 +44,7 @@ class DatedTable:
 
     @property
     def known_until(self) -> date:
-        last = self.first_days[-1]
-        if self.validity == "until-changed":
-            return date.max
-        return month_end(date(last.year, 6 if self.validity == "half-year" and last.month <= 6 else 12, 1))
+        return end_of(self.validity, self.first_days[-1])
 
     def on(self, day: date) -> Decimal:
         if day > self.known_until:
