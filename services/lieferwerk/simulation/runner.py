@@ -26,12 +26,13 @@ MANIFEST = ".simulation"
 def outsiders(scenario: Scenario) -> list[Service]:
     partners = ["edifact_partners"] if scenario.wire == "edifact" else ["grid_operator", "market_partners"]
     names = ["payers", *(partners if scenario.partners == "cooperative" else [])]
+    names += ["grid_readings"] if scenario.grid_readings else []
     names = [n for n in names if importlib.util.find_spec(f"lieferwerk.simulation.{n}")]  # TEMPORARY
     return [importlib.import_module(f"lieferwerk.simulation.{name}").service for name in names]
 
 
 def simulated(config: Config, scenario: Scenario, out: Path, *, pdf: bool) -> Config:
-    options = scenario.model_dump(include={"payers", "partners", "wire"})
+    options = scenario.model_dump(include={"payers", "partners", "wire", "answers"})
     config = replace(config, simulated=True).with_settings(data_dir=out.absolute())
     return config.with_section("simulation", **options).with_section("letters", render=pdf)
 

@@ -8,6 +8,7 @@ from typing import Any, Literal, Self
 import yaml
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from lieferwerk.simulation.settings import Answers
 from lieferwerk_shared.config.files import read_text, validated
 from lieferwerk_shared.domain.days import Day
 from lieferwerk_shared.domain.identifiers import Id
@@ -45,6 +46,8 @@ class Scenario(BaseModel):
     payers: frozenset[Id] = frozenset()
     partners: Literal["cooperative", "silent"] = "cooperative"
     wire: Literal["typed", "edifact"] = "typed"
+    answers: Answers = Field(default_factory=dict)
+    grid_readings: bool = False
     steps: tuple[Step, ...]
 
     @model_validator(mode="after")

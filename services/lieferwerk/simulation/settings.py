@@ -1,8 +1,14 @@
 """What a scenario tells the simulated outsiders."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
+from pydantic import AfterValidator, Field
+
+from lieferwerk.simulation.partner_decisions import valid_branch
 from lieferwerk_shared.config import Section
+from lieferwerk_shared.domain.identifiers import MaloId
+
+Answers = dict[MaloId, tuple[Annotated[str, AfterValidator(valid_branch)], ...]]
 
 
 class Simulation(Section):
@@ -13,3 +19,5 @@ class Simulation(Section):
     partners: Literal["cooperative", "silent"] = "cooperative"
     wire: Literal["typed", "edifact"] = "typed"
     """How the partners talk: in typed messages, or in EDIFACT files through `market`."""
+    answers: Answers = Field(default_factory=dict)
+    """By MaLo-ID, how partners answer our requests in turn, such as "55001:A06". Then they agree."""

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from lieferwerk_shared.domain.calendars import State
 from lieferwerk_shared.domain.days import Day, Rhythm
@@ -101,6 +101,12 @@ class PriceOptions(Part):
     metered_load: bool = False
     """Registrierende Leistungsmessung: a demand charge applies."""
 
+    @model_validator(mode="after")
+    def _modules_go_together(self) -> Self:
+        if 2 in self.controllable_modules and len(set(self.controllable_modules)) > 1:
+            raise ValueError("controllable_modules: module 2 cannot be combined with module 1 or 3")
+        return self
+
 
 class Choice(Part):
     """Tariff and billing rhythm from a day on."""
@@ -177,6 +183,8 @@ class TerminationConfirmed(Payload, type="termination.confirmed", topic=CONTRACT
 
     contract_id: str
     last_day: date
+    rule: str | None = None
+    """The statute or the terms that decided the day of a customer's notice."""
 
 
 class SupplyEnded(Payload, type="supply.ended", topic=CONTRACTS):

@@ -5,7 +5,7 @@ Days are inclusive, as everywhere here: `last_day` 14 March is 15 March 00:00 on
 
 import re
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints
 
@@ -13,7 +13,7 @@ from lieferwerk_shared.domain.days import Day, SpanText
 from lieferwerk_shared.domain.identifiers import Id, Line, MaloId, PartnerId, Text
 from lieferwerk_shared.domain.money import Number
 from lieferwerk_shared.messages.base import Part, Payload
-from lieferwerk_shared.messages.contracts import Address
+from lieferwerk_shared.messages.contracts import Address, Customer
 
 Code = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9]{2,3}$")]
 """A code as the handbook lists it, such as the reason E03 (STS+7) or the answer A09 (STS+E01)."""
@@ -32,6 +32,11 @@ class Party(Part):
     address: Address | None = None
     """Where letters go."""
     email: Line | None = None
+
+    @classmethod
+    def of(cls, customer: Customer) -> Self:
+        address = Address(street=customer.street, postcode=customer.postcode, city=customer.city)
+        return cls(name=customer.name, firm=not customer.consumer, address=address)
 
 
 class NoticePeriod(Part):
