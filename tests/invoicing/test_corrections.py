@@ -27,6 +27,7 @@ def test_a_true_reading_cancels_the_invoice_to_the_cent_and_replaces_it(desk):
     ]
     assert [original.number, cancellation.number, new.number] == ["RE-00000001", "RE-00000002", "RE-00000003"]
     assert (new.replaces, new.gross, new.balance) == (original.number, Decimal("1249.50"), Decimal("369.50"))
+    assert new.replaced_balance == Decimal("191.36")
     assert new.instalments_paid_shares == original.instalments_paid_shares
     assert len(d.stage.published(SettlementRequested)) == 1
     assert (new.next_instalment, d.plans[-1]) == (104, ("2026-04-01", 104))

@@ -4,6 +4,7 @@ import pytest
 
 from lieferwerk_shared.messages.billing_requests import ReportRequested
 from lieferwerk_shared.messages.consumption import ConsumptionReported
+from lieferwerk_shared.messages.letter_requests import LetterRequested
 from tests.invoicing.desk import consumption, days
 from tests.letters.reading import letter_text
 
@@ -80,7 +81,8 @@ def test_the_information_names_consumption_and_outlook_and_demands_nothing(desk)
 
 def test_the_history_covers_three_years_in_the_intervals_of_the_information(desk):
     d = desk("letters", start="2025-03-10", first_day="2020-01-01", **BY_EMAIL)
-    d.command("consumption-history.requested", third_party="Energieberatung, Musterweg 3, Kamenz")
+    adviser = {"name": "Testberatung", "street": "Musterweg 3", "postcode": "01917", "city": "Kamenz"}
+    d.command("consumption-history.requested", third_party=adviser)
     requests = asked(d)
     assert (days(requests[0]), days(requests[-1])) == (
         ("2022-01-01", "2022-06-30"),
@@ -90,9 +92,9 @@ def test_the_history_covers_three_years_in_the_intervals_of_the_information(desk
     for request in reversed(requests):
         report(d, request, 1500)
     assert "Summe 10.500 kWh" in letter_text(d.stage, "consumption-history")
-    (task,) = d.stage.open_tasks("forward-history")
-    d.stage.send(task.actions[0].type, task.actions[0].data)
-    assert (d.stage.open_tasks("forward-history"), d.stage.dead_letters()) == ([], [])
+    letters = d.stage.published(LetterRequested, kind="consumption-history")
+    assert [letter.to and letter.to.name for letter in letters] == [None, "Testberatung"]
+    assert d.stage.dead_letters() == []
 
 
 def test_the_history_does_not_reach_before_the_contract(desk):
@@ -110,7 +112,8 @@ def test_every_instalment_letter_says_how_much_and_from_when(desk):
     d.announce("2025-07-01", 10)
     text = letter_text(d.stage, "instalment-plan")
     assert "88,00 €, erstmals am 01.07.2025" in text
-    assert "Bis dahin bleibt es bei 80,00 €" in text
+    assert "14,05 € Umsatzsteuer (19 %)" in text
+    assert "davor bleibt es bei 80,00 €" in text
     d.command("instalment-change.requested", amount=10)
     d.command("instalment-change.decided", amount=10, granted=False)
     assert "auf 10,00 € im Monat senken" in letter_text(d.stage, "instalment-unchanged")

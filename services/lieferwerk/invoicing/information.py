@@ -10,6 +10,7 @@ from lieferwerk_shared.domain.days import MONTHS_OF, ONE_DAY, Period, Rhythm, Sp
 from lieferwerk_shared.domain.days import billing_period_end as period_end
 from lieferwerk_shared.messages.consumption import Consumption
 from lieferwerk_shared.messages.contracts import Contract
+from lieferwerk_shared.messages.letter_requests import Recipient
 
 TIME_FOR_READINGS = timedelta(days=5)
 HISTORY_MONTHS = 36
@@ -31,6 +32,7 @@ class Reports(Model):
     consumption: Consumption | None = None
     history: dict[str, Row] = Field(default_factory=dict)
     """By request id, in order of time."""
+    third_party: Recipient | None = None
 
 
 def rhythm_of_information(*, contract: Contract, smart_meter: bool, quarterly: bool) -> Rhythm | None:

@@ -8,6 +8,7 @@ from lieferwerk_shared.domain.days import Day
 from lieferwerk_shared.domain.identifiers import Id, Line
 from lieferwerk_shared.domain.money import Money
 from lieferwerk_shared.messages.base import Payload, Topic
+from lieferwerk_shared.messages.letter_requests import Recipient
 
 INVOICE_COMMANDS = Topic("lieferwerk.invoice-commands", writers=("console",), inbound=True)
 
@@ -71,9 +72,5 @@ class BillingInformationChosen(InvoiceCommand, type="billing-information.chosen"
 class HistoryRequested(InvoiceCommand, type="consumption-history.requested"):
     """The customer wants the consumption of the last three years (§ 40b Abs. 5 EnWG)."""
 
-    third_party: Line | None = None
-    """Name and address of someone who is to get a copy."""
-
-
-class HistoryForwarded(InvoiceCommand, type="consumption-history.forwarded"):
-    """A clerk has sent the copy to the third party."""
+    third_party: Recipient | None = None
+    """Someone whom the customer names to get it too."""

@@ -49,6 +49,8 @@ class InvoiceIssued(Payload, type="invoice.issued", topic=INVOICES):
     """Their net and VAT (§ 14 Abs. 5 UStG)."""
     balance: Money
     """`gross` less `instalments_paid`; negative is a credit."""
+    replaced_balance: Money | None = None
+    """The sum of the balances of the invoices that it replaces."""
     due: date
     next_instalment: Money | None = None
     next_instalment_due: date | None = None

@@ -183,6 +183,7 @@ def _issue(
         instalments_paid=paid,
         instalments_paid_shares=sums.joined([*paid_shares, *(settlement.shares if settlement else ())]),
         balance=charges.gross - paid,
+        replaced_balance=add_money(original.balance for original in originals) if originals else None,
         due=case.post.earliest_due(tx.today),
         next_instalment=instalment.amount if instalment else None,
         next_instalment_due=instalment.first_due if instalment else None,

@@ -13,7 +13,7 @@ from lieferwerk.invoicing.periods import next_period
 from lieferwerk.invoicing.service import service
 from lieferwerk_shared.domain import german
 from lieferwerk_shared.domain.days import first_of_a_month
-from lieferwerk_shared.domain.money import ZERO
+from lieferwerk_shared.domain.money import ZERO, net_of
 from lieferwerk_shared.messages.billing_requests import QuoteRequested
 from lieferwerk_shared.messages.charges import PriceChangeAnnounced, Quote, QuoteGiven
 from lieferwerk_shared.messages.envelope import new_id
@@ -73,6 +73,7 @@ def issue(case: Case, steps: Sequence[Step], cause: Cause, *, invoice_number: st
     on_invoice = 1 if invoice_number else 0
     letter_id = None
     if any(step.amount for step in steps[on_invoice:]) or (before and not invoice_number):
+        vat_rate = tx.config.rates.vat.on(steps[0].first_due)
         letter_id = tx.send_letter(
             case.contract,
             "instalment-plan",
@@ -80,6 +81,8 @@ def issue(case: Case, steps: Sequence[Step], cause: Cause, *, invoice_number: st
             steps=steps,
             before=before,
             annual_bill=annual_bills[0],
+            vat_rate=vat_rate,
+            vat=steps[0].amount - net_of(steps[0].amount, percent=vat_rate),
         )
     for index, (step, annual_bill) in enumerate(zip(steps, annual_bills, strict=True)):
         told_by = invoice_letter_id(invoice_number) if invoice_number and index == 0 else letter_id

@@ -18,13 +18,9 @@ from lieferwerk_shared.messages.consumption import Consumption, ConsumptionRepor
 from lieferwerk_shared.messages.envelope import new_id
 from lieferwerk_shared.messages.invoice_commands import (
     BillingInformationChosen,
-    HistoryForwarded,
     HistoryRequested,
 )
-from lieferwerk_shared.messages.tasks import Action
 from lieferwerk_shared.runtime import Refused, Transaction
-
-FORWARD = "forward-history"
 
 
 class InformationDue(Timer, type="billing-information.due"):
@@ -100,23 +96,11 @@ def start_history(tx: Transaction, wish: HistoryRequested) -> None:
     intervals = information.history_intervals(rhythm=_rhythm(case), contract=case.contract, today=tx.today)
     if not intervals:
         raise Refused(f"contract_id: contract {case.id} has no day of supply behind it yet")
-    _reports(case).history = {
+    reports = _reports(case)
+    reports.third_party = wish.third_party
+    reports.history = {
         _ask(case, days): Row(first_day=days.first_day, last_day=days.last_day) for days in intervals
     }
-    if wish.third_party:
-        tx.raise_task(
-            FORWARD,
-            case.id,
-            "Bitte senden Sie eine Kopie des Briefs „Ihre Verbrauchshistorie“ an diese vom Kunden benannte "
-            f"Stelle (§ 40b Abs. 5 EnWG): {wish.third_party}",
-            contract_id=case.id,
-            actions=[Action.sending("Kopie ist versandt", HistoryForwarded(contract_id=case.id))],
-        )
-
-
-@service.on
-def note_forwarded(tx: Transaction, done: HistoryForwarded) -> None:
-    tx.close_task(FORWARD, done.contract_id)
 
 
 @service.on
@@ -127,12 +111,8 @@ def take_report(tx: Transaction, answer: ConsumptionReported) -> None:
     reports = _reports(case)
     if row := reports.history.get(answer.request_id):
         row.kwh, row.estimated = total(consumption.kwh), consumption.estimate is not None
-        rows = list(reports.history.values())
-        if all(row.kwh is not None for row in rows):
-            tx.send_letter(
-                case.contract, "consumption-history", rows=rows, total=sum(r.kwh or 0 for r in rows)
-            )
-            reports.history = {}
+        if all(row.kwh is not None for row in reports.history.values()):
+            _send_history(case, reports)
     elif reports.request_id == answer.request_id and reports.consumption is None:
         reports.consumption = consumption
         note_meter(case, consumption)
@@ -145,6 +125,16 @@ def take_report(tx: Transaction, answer: ConsumptionReported) -> None:
             nt_kwh=consumption.annual_kwh.get("nt"),
         )
         tx.publish(request)
+
+
+def _send_history(case: Case, reports: Reports) -> None:
+    rows = list(reports.history.values())
+    kwh = sum(row.kwh or 0 for row in rows)
+    for to in dict.fromkeys([None, reports.third_party]):
+        case.tx.send_letter(
+            case.contract, "consumption-history", to=to, rows=rows, total=kwh, is_copy=bool(to)
+        )
+    reports.history, reports.third_party = {}, None
 
 
 def take_quote(case: Case, answer: QuoteGiven) -> None:
@@ -164,5 +154,6 @@ def take_quote(case: Case, answer: QuoteGiven) -> None:
         estimate=consumption.estimate,
         year_before=year_before(period=days, billed=case.billing.billed, contract=case.contract),
         outlook=answer.quote,
+        annual_kwh=answer.quote.annual_kwh,
         instalment=told_on(first_of_a_month(on_or_after=case.tx.today), told=case.billing.instalments.told),
     )
