@@ -107,7 +107,7 @@ def test_an_estimate_is_highlighted_with_its_reason_and_factors():
     passages = document_for(samples.estimated_invoice()).letter.passages
     on_first_page, in_detail = (passage for passage in passages if passage.style == "warning")
     assert "geschätzt" in on_first_page.title
-    assert "kein Zählerstand" in in_detail.text[0] and "Verbrauch im Vorjahr: 1.620 kWh" in in_detail.text
+    assert "kein Zählerstand" in in_detail.text[0] and "Verbrauch im Vorjahr: 1.620 kWh" in in_detail.items
     assert "geschätzt" not in text_for(samples.invoice())
 
 

@@ -24,10 +24,13 @@ Style = Literal[
 ]
 Cells = tuple[str, ...]
 
+_ITEMS = {"items", "each"}
 _ROWS = {"rows", "each", "row"}
 _KEYS_OF: dict[Style, set[str]] = {
-    "list": {"items", "each"},
-    "form": {"items", "each"},
+    "highlight": _ITEMS,
+    "warning": _ITEMS,
+    "list": _ITEMS,
+    "form": _ITEMS,
     "table": _ROWS | {"head", "total", "note"},
     "figures": _ROWS,
     "bars": _ROWS | {"total"},

@@ -10,6 +10,7 @@ from lieferwerk.letters.blocks import Block, Style
 from lieferwerk.letters.catalogue import FRAME, PARTS, Catalogue
 from lieferwerk.letters.templating import Facts, WordingError, cause_of, expression, line, paragraphs
 from lieferwerk_shared.config import Config
+from lieferwerk_shared.config.settings import Supplier
 from lieferwerk_shared.messages.contracts import Contract
 
 MOST_ROWS = 2000
@@ -52,7 +53,7 @@ def common_facts(
     """Return what every wording may use. Tariff and terms are those of `supplied_on`, or of today."""
     choice = contract.choice_on(supplied_on or today)
     facts = {
-        "supplier": config.supplier,
+        "supplier": config.derived(_supplier_as_printed),
         "contract": contract,
         "customer": contract.customer,
         "recipient": contract.customer,
@@ -63,6 +64,11 @@ def common_facts(
     if tariff := config.tariffs.get(choice.tariff):
         facts |= {"tariff": tariff, "terms": config.terms[tariff.terms]}
     return facts
+
+
+def _supplier_as_printed(config: Config) -> Supplier:
+    unbroken_phone = config.supplier.phone.replace(" ", "\N{NO-BREAK SPACE}")
+    return config.supplier.model_copy(update={"phone": unbroken_phone})
 
 
 def compose(catalogue: Catalogue, kind: str, common: Facts, own: Facts) -> Letter:

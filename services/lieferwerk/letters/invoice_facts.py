@@ -25,7 +25,6 @@ def units_a_year(line: ChargeLine) -> int:
 def invoice_facts(config: Config, contract: Contract, invoice: InvoiceIssued, *, today: date) -> Facts:
     """A letter that is written late prints later due dates (§ 40c Abs. 1 EnWG)."""
     earliest_due = config.post(contract.customer.state).earliest_due(today)
-    replaced = getattr(invoice, "replaced_balance", None)
     first_due = invoice.next_instalment_due
     mix = config.derived(read_energy_mix)
     binding = contract.binding_on(today, config.terms_of(contract.choice_on(today).tariff))
@@ -34,8 +33,8 @@ def invoice_facts(config: Config, contract: Contract, invoice: InvoiceIssued, *,
         "days": Period(invoice.first_day, invoice.last_day).days,
         "due": max(invoice.due, earliest_due),
         "refund_by": TIME_TO_REFUND.after(invoice.issued_on),
-        "replaced_balance": replaced,
-        "payable": invoice.balance - (replaced or ZERO),
+        "replaced_balance": invoice.replaced_balance,
+        "payable": invoice.balance - (invoice.replaced_balance or ZERO),
         "contract_end": contract.last_day or (invoice.last_day if invoice.kind == "final" else None),
         "instalment_due": first_due and max(first_due, earliest_due),
         "instalment": _with_vat(

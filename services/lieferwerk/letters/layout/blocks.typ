@@ -9,6 +9,7 @@
     set par(spacing: 0.85em)
     if data.title != "" { par(text(size: 10.5pt, fill: colour.darken(15%), bold(plain(data.title)))) }
     paragraphs(data.text)
+    if data.items != () { text(size: 8.5pt, list(marker: text(fill: colour, "•"), ..data.items.map(plain))) }
   },
 )
 
@@ -36,7 +37,7 @@
   set par(leading: 0.5em)
   // A short table stays on one page; a long one repeats its head.
   block(breakable: data.rows.len() > 8, table(
-    columns: if pairs { (58mm, 1fr) } else { data.columns.map(c => if c.share == 0 { auto } else { c.share * 1fr }) },
+    columns: if pairs and data.columns.first().share == 0 { (45mm, 1fr) } else if pairs { (58mm, 1fr) } else { data.columns.map(c => if c.share == 0 { auto } else { c.share * 1fr }) },
     align: data.columns.map(column => if column.right { right } else { left }),
     stroke: none,
     inset: (x: 2mm, y: 1.6mm),
