@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 from datetime import UTC, datetime, time, timedelta
-from typing import TYPE_CHECKING
 
+from lieferwerk.market.cases import Case
 from lieferwerk.market.edifact import writing
 from lieferwerk.market.edifact.faults import SyntaxCode, SyntaxFault
 from lieferwerk.market.edifact.interchanges import Header
@@ -13,9 +13,6 @@ from lieferwerk_shared.domain.calendars import MARKET_DAYS, SATURDAY
 from lieferwerk_shared.domain.days import ONE_DAY, at, day_of
 from lieferwerk_shared.messages.base import Payload
 from lieferwerk_shared.messages.market_log import Acknowledgement
-
-if TYPE_CHECKING:
-    from lieferwerk.market.cases import Case
 
 NEVER_ACKNOWLEDGED = ("APERAK", "CONTRL")
 NOON = time(12)
@@ -37,7 +34,7 @@ def answer_due(*, sent_at: datetime) -> datetime:
     return at(MARKET_DAYS.add(day_of(sent_at), 1), time(23, 59))
 
 
-def aperak(envelope: Envelope, number: int, header: Header, case: "Case") -> list[str]:
+def aperak(envelope: Envelope, number: int, header: Header, case: Case) -> list[str]:
     """Return the `number`-th APERAK of an interchange: the verdict on one transaction."""
     rejection, transaction = case.rejection, case.transaction
     opening = [
@@ -87,8 +84,8 @@ def read_aperak(body: Group) -> Iterator[Payload]:
     yield Acknowledgement(
         by="aperak",
         accepted=body.need("BGM").value(1) == "312" and not errors,
-        interchange=body.need_reference("ACE")[:70],
-        number=(body.reference("TN") or body.reference("AGO"))[:70] or None,
+        interchange=body.need_reference("ACE"),
+        number=body.reference("TN") or body.reference("AGO") or None,
         code=", ".join(dict.fromkeys(errors))[:70] or None,
         text="; ".join(" ".join(note.parts(4)) for note in body.all("FTX"))[:_LONGEST_TEXT] or None,
     )

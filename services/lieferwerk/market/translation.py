@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import BinaryIO
 
-from lieferwerk.market.cases import cases_in
 from lieferwerk.market.edifact.interchanges import Interchange, messages, survey
 from lieferwerk.market.parts import SOURCE
+from lieferwerk.market.readers import cases_in
 from lieferwerk_shared.errors import InputError
 from lieferwerk_shared.messages.envelope import Message
 

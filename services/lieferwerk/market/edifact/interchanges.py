@@ -92,7 +92,12 @@ def survey(file: BinaryIO, *, start: int = 0) -> Iterator[Interchange]:
             _survey_one(scanner, interchange)
         except SyntaxFault as fault:
             interchange.fault = interchange.fault or fault
-            scanner.skip_to_next_interchange()
+        if interchange.fault:
+            # One that breaks off may have swallowed the beginning of the next, so the search goes back.
+            scanner.skip_to_next_interchange(
+                after=interchange.cuts[0] if interchange.cuts else scanner.position
+            )
+            interchange.cuts = _cuts_up_to(interchange, scanner.position)
         interchange.end = scanner.position
         yield interchange
 
@@ -107,15 +112,26 @@ def messages(file: BinaryIO, separators: Separators, start: int, end: int) -> It
         yield EdifactMessage(Group(text.split(SEGMENT)), digest)
 
 
+def _cuts_up_to(interchange: Interchange, end: int) -> list[int]:
+    """Mark out as much of a faulty interchange as can be shown."""
+    cuts = [cut for cut in interchange.cuts if cut <= end]
+    return cuts if interchange.unz or not cuts else [*cuts, min(end, cuts[-1] + STRETCH_BYTES)]
+
+
 def _survey_one(scanner: Scanner, interchange: Interchange) -> None:
-    interchange.separators = scanner.separators = separators_of(scanner.take_advice())
+    advice = scanner.take_advice()
+    try:
+        interchange.separators = scanner.separators = separators_of(advice)
+    except SyntaxFault as fault:
+        # The standard separators may still show who is owed the CONTRL.
+        interchange.fault = fault
     unb = interchange.unb = Segment(scanner.take_segment("UNB"))
     interchange.header = _header(unb)
+    cuts, digest, count = interchange.cuts, hashlib.blake2b(digest_size=16), 0
+    cuts.append(scanner.position)
     if unb.value(1) not in CHARACTER_SETS:
         cause = f"the character set {shown(unb.value(1))} is not read; the market uses UNOC"
         raise SyntaxFault(SyntaxCode.UNSUPPORTED_SYNTAX, "UNB", cause)
-    cuts, digest, count = interchange.cuts, hashlib.blake2b(digest_size=16), 0
-    cuts.append(scanner.position)
     while scanner.next_tag() == "UNH":
         if scanner.position - cuts[-1] >= STRETCH_BYTES:
             cuts.append(scanner.position)

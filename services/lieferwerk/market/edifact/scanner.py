@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import BinaryIO
 
 from lieferwerk.market.edifact.faults import SyntaxCode, SyntaxFault
-from lieferwerk.market.edifact.segments import Separators
+from lieferwerk.market.edifact.segments import STANDARD_ADVICE, Separators, separators_of
 
 LARGEST_MESSAGE_BYTES = 32 * 2**20
 LONGEST_ENVELOPE_SEGMENT_BYTES = 2048
@@ -46,7 +46,8 @@ class Scanner:
                 self._take(min(len(self._window), _READ_BYTES))
         return False
 
-    def skip_to_next_interchange(self) -> None:
+    def skip_to_next_interchange(self, *, after: int) -> None:
+        self.position, self._window = after, bytearray()
         while not (opening := _OPENING.search(self._window)):
             self._take(max(0, len(self._window) - _OVERLAP_BYTES))
             if not self._read_on():
@@ -56,11 +57,11 @@ class Scanner:
 
     def take_advice(self) -> bytes:
         """Return the separators that the interchange declares, or else the standard ones."""
-        self.separators = Separators()
+        self.separators = separators_of(STANDARD_ADVICE)
         if self._window.startswith(b"UNA"):
             return self._take(9)[3:]
         if self.next_tag() == "UNB":
-            return self.separators.advice
+            return STANDARD_ADVICE
         causes = (cause for starts, cause in _NOT_EDIFACT.items() if self._window.startswith(starts))
         cause = next(causes, f"byte {self.position + 1} is not the start of an EDIFACT interchange")
         self._take(1)
@@ -86,11 +87,9 @@ class Scanner:
         terminator, before_envelope = _patterns(self.separators)
         end = self._find(before_envelope, 0, LARGEST_MESSAGE_BYTES)
         if end is None and len(self._window) > LARGEST_MESSAGE_BYTES:
-            self._take(LARGEST_MESSAGE_BYTES)
             cause = f"no message may be larger than {LARGEST_MESSAGE_BYTES // 2**20} MiB"
             raise SyntaxFault(SyntaxCode.TOO_MANY_PARTS, "UNT", cause)
         if end is None:
-            self._take(len(self._window))
             cause = "it is missing, and so is UNZ: the file ends within a message"
             raise SyntaxFault(SyntaxCode.MISSING, "UNT", cause)
         if self._window[end : end + _OVERLAP_BYTES].translate(None, b" \t\r\n").startswith(b"UNT"):

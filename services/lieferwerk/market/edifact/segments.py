@@ -15,6 +15,8 @@ from itertools import pairwise
 from lieferwerk.market.edifact.faults import ErrorCode, Rejection, SyntaxCode, SyntaxFault, shown
 
 SEGMENT, ELEMENT, COMPONENT = "\x1c", "\x1d", "\x1f"
+LONGEST_REFERENCE = 70
+STANDARD_ADVICE = b":+.? '"
 INVALID = "\x7f"
 """Stands in the tokenized text for a control character, which no EDIFACT character set has."""
 
@@ -28,7 +30,7 @@ _BEYOND_ASCII = re.compile("[\x80-\xff]+")
 class Separators:
     """The six characters after UNA: component, element, decimal mark, release, reserved, terminator."""
 
-    advice: bytes = b":+.? '"
+    advice: bytes = STANDARD_ADVICE
 
     def __post_init__(self) -> None:
         used = self.advice[:2] + self.release + self.terminator
@@ -148,7 +150,11 @@ class Group:
         raise Rejection(ErrorCode.MISSING, " or ".join(starts), "the segment is missing")
 
     def reference(self, qualifier: str) -> str:
-        return self.find(f"RFF+{qualifier}").value(1, 2)
+        reference = self.find(f"RFF+{qualifier}").value(1, 2)
+        if len(reference) > LONGEST_REFERENCE:
+            cause = f"the reference has more than {LONGEST_REFERENCE} characters"
+            raise Rejection(ErrorCode.BAD_FORMAT, f"RFF+{qualifier}", cause)
+        return reference
 
     def need_reference(self, qualifier: str) -> str:
         if reference := self.reference(qualifier):

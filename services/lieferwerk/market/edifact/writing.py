@@ -1,5 +1,6 @@
 """Writes segments and interchanges: in UNOC, escaped, and within the lengths of their fields."""
 
+import base64
 import re
 import textwrap
 import unicodedata
@@ -9,6 +10,7 @@ from datetime import UTC, date, datetime
 
 from lieferwerk.market.edifact import versions
 from lieferwerk_shared.domain.days import ONE_DAY, at, day_of
+from lieferwerk_shared.messages.envelope import content_id
 
 Element = str | Sequence[str]
 
@@ -18,7 +20,10 @@ _OUTSIDE_UNOC = re.compile("[^\x20-\x7e\xa0-\xff]")
 _SPELLED = {
     **dict(zip("ŁłĐđı–—‚‘’", "LlDdi--,''", strict=True)),
     **dict.fromkeys("„“”", '"'),
-    **{"ẞ": "SS", "Œ": "OE", "œ": "oe", "€": "EUR"},
+    "ẞ": "SS",
+    "Œ": "OE",
+    "œ": "oe",
+    "€": "EUR",
 }
 
 
@@ -57,17 +62,17 @@ def exact(value: str, width: int, name: str) -> str:
 
 def segment(tag: str, *elements: Element) -> str:
     """Return a segment with its terminator. Empty components and elements at an end are left out."""
-    written = [_joined(":", [element] if isinstance(element, str) else element) for element in elements]
+    written = [_joined([element] if isinstance(element, str) else element) for element in elements]
     while written and not written[-1]:
         written.pop()
     return "+".join([tag, *written]) + "'"
 
 
-def _joined(separator: str, components: Sequence[str]) -> str:
+def _joined(components: Sequence[str]) -> str:
     written = [in_unoc(component).translate(_RELEASED) for component in components]
     while written and not written[-1]:
         written.pop()
-    return separator.join(written)
+    return ":".join(written)
 
 
 def moment(qualifier: str, when: datetime) -> str:
@@ -103,6 +108,11 @@ def party(qualifier: str, partner: str) -> str:
     return segment("NAD", qualifier, (exact(partner, 35, "market partner's id"), "", _agency(partner)[1]))
 
 
+def reference_from(*facts: object) -> str:
+    """Return an interchange reference that stays the same when a transaction is tried again."""
+    return base64.b32encode(bytes.fromhex(content_id(*facts))).decode()[:14]
+
+
 @dataclass(frozen=True, slots=True)
 class Envelope:
     sender: str
@@ -126,7 +136,7 @@ class Envelope:
         # An id may come from a partner's file, and must not lead out of the folder.
         return "_".join(re.sub("[^0-9A-Za-z]", "-", part) for part in parts)
 
-    def around(self, message_type: str, bodies: Iterable[Sequence[str]], *, application: str = "") -> bytes:
+    def around(self, message_type: str, bodies: Iterable[Sequence[str]]) -> bytes:
         """Return an interchange of messages, each given as the segments between its UNH and UNT."""
         utc = self.prepared_at.astimezone(UTC)
         identifier = versions.identifier(message_type, on=day_of(utc))
@@ -134,7 +144,7 @@ class Envelope:
         stamp = f"{utc:%y%m%d}", f"{utc:%H%M}"
         written = [
             "UNA:+.? '",
-            segment("UNB", ("UNOC", "3"), *parties, stamp, self.reference, "", application),
+            segment("UNB", ("UNOC", "3"), *parties, stamp, self.reference),
         ]
         count = 0
         for count, body in enumerate(bodies, 1):

@@ -3,14 +3,15 @@
 from typing import BinaryIO
 
 from lieferwerk.market import acknowledgements
-from lieferwerk.market.cases import Case, cases_in
+from lieferwerk.market.cases import Case
 from lieferwerk.market.edifact.faults import Rejection, SyntaxCode, SyntaxFault
 from lieferwerk.market.edifact.interchanges import Header, Interchange, messages
 from lieferwerk.market.edifact.segments import separators_of
-from lieferwerk.market.edifact.writing import Envelope
+from lieferwerk.market.edifact.writing import Envelope, reference_from
 from lieferwerk.market.handlers import orders, receipts, values
 from lieferwerk.market.handlers.notices import tell_clerk
-from lieferwerk.market.handlers.outbox import checks_parties, reference_from, stage
+from lieferwerk.market.handlers.outbox import checks_parties, stage
+from lieferwerk.market.readers import cases_in
 from lieferwerk.market.records import File, Reading
 from lieferwerk.market.store import CASES, INTERCHANGES
 from lieferwerk_shared.messages.envelope import content_id

@@ -1,11 +1,10 @@
 """Gives each interchange to the AS4 gateway exactly once, and starts the wait for its acknowledgement."""
 
-import base64
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 
 from lieferwerk.market import acknowledgements
-from lieferwerk.market.edifact.writing import Envelope
+from lieferwerk.market.edifact.writing import Envelope, reference_from
 from lieferwerk.market.records import Staged, Transmission
 from lieferwerk.market.service import service
 from lieferwerk.market.settings import folders_of
@@ -13,7 +12,6 @@ from lieferwerk.market.store import OUTGOING, SENT_INTERCHANGES, TRANSMISSIONS
 from lieferwerk_shared.config import Config
 from lieferwerk_shared.config.settings import Supplier
 from lieferwerk_shared.messages.base import Timer
-from lieferwerk_shared.messages.envelope import content_id
 from lieferwerk_shared.messages.market_log import InterchangeSent
 from lieferwerk_shared.runtime import Transaction, handover
 
@@ -36,11 +34,6 @@ class AcknowledgementDue(Timer, type="acknowledgement.due"):
 def checks_parties(config: Config) -> bool:
     """While one tries Lieferwerk out, with the example id or in a simulation, anyone's files are welcome."""
     return not config.simulated and config.supplier.market_id != Supplier.model_fields["market_id"].default
-
-
-def reference_from(*facts: object) -> str:
-    """Return an interchange reference that stays the same when a transaction is tried again."""
-    return base64.b32encode(bytes.fromhex(content_id(*facts))).decode()[:14]
 
 
 def transmission_of(tx: Transaction, number: str) -> Transmission:

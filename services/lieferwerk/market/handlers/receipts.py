@@ -48,7 +48,7 @@ class _OrderAnswer(Payload, type=GridOrderAnswered.type, topic=GRID_REPLIES):
 
     @property
     def number(self) -> str:
-        order_id = str(self.order_id).strip()
+        order_id = str(self.order_id).strip()[:100]
         return cancellation_number(order_id) if self.concerns == "cancellation" else order_id
 
     def key(self) -> str:
