@@ -341,3 +341,62 @@ def test_a_smart_meter_brings_monthly_information_and_a_history_that_adds_up(sup
     s.stage.finish_day()
     assert "Ihr Verbrauch: 270 kWh" in letter_text(s.stage, "billing-information")
     assert "Summe 850 kWh" in letter_text(s.stage, "consumption-history")
+
+
+@pytest.mark.parametrize(("since", "years"), [(None, [2024]), ("2020-01-01", [2022, 2023, 2024])])
+def test_a_failed_meter_test_corrects_one_period_or_at_most_three_years(supplier, since, years):
+    s = supplier("2020-01-01")
+    s.supply()
+    for n in range(1, 6):
+        s.read(f"{2019 + n}-12-31", 3300 * n)
+    finding = {"passed": False, "error_percent": 10, "faulty_since": since}
+    s.on("2025-03-01", "meter-test.completed", contract_id="V-1", **finding)
+    corrected = [invoice for invoice in s.in_force("2025-04-30") if invoice.replaces]
+    assert [invoice.first_day.year for invoice in corrected] == years
+    assert sums(corrected[-1]) == expected(ewag, corrected[-1], 3000)
+    if since:
+        # January and February 2022 lie more than three years back.
+        barred = weight(each_day(date(2022, 1, 1), date(2022, 2, 28)))
+        share = barred / weight(each_day(date(2022, 1, 1), date(2022, 12, 31)))
+        assert abs(Fraction(corrected[0].kwh) - (3000 + 300 * share)) < 2
+    assert s.account().balance == 0
+
+
+def test_a_corrected_spot_price_replaces_the_invoice(supplier):
+    s = supplier("2025-02-01")
+    meter = {"number": "1", "kind": "smart", "values": {"total": 0}}
+    s.supply(tariff="dynamic-example", billing="monthly", meter=meter)
+    start, hours = at(date(2025, 2, 1)), 28 * 24
+    s.on("2025-03-01", "curve.submitted", malo_id=malo(1), start=start, minutes=15, kwh=["0.1"] * 4 * hours)
+    for on, price in (("2025-03-02", 100), ("2025-03-20", 50)):
+        s.on(on, "spot-prices.submitted", start=start, minutes=60, eur_per_mwh=[price] * hours)
+    first, second = s.invoices("2025-04-05")[:2]
+    assert (second.replaces, first.net - second.net) == (first.number, Decimal("13.44"))
+
+
+def test_a_meter_exchange_within_the_year_changes_no_sum(supplier):
+    s = supplier()
+    s.supply()
+    meter = {"number": "2", "values": {"total": 5}}
+    s.on(
+        "2025-05-21",
+        "meter.exchanged",
+        malo_id=malo(1),
+        read_at="2025-05-20",
+        old_values={"total": 11_200},
+        meter=meter,
+    )
+    s.read("2025-12-31", {"total": 1805})
+    (invoice,) = s.invoices()
+    assert (len(invoice.consumption.registers), sums(invoice)) == (2, expected(ewag, invoice, 3000))
+
+
+def test_doubled_consumption_goes_out_only_after_a_clerk_has_seen_it(supplier):
+    s = supplier()
+    s.supply()
+    s.read("2025-12-31", 3000)
+    s.read("2026-12-31", 9200)
+    assert len(s.invoices("2027-01-05")) == 1
+    for task in s.stage.open_tasks("invoice-held"):
+        s.stage.send(task.actions[0].type, task.actions[0].data)
+    assert [invoice.kwh for invoice in s.invoices()] == [3000, 6200]

@@ -14,6 +14,8 @@ from lieferwerk_shared.messages.invoices import EarlierUse
 
 def year_before(*, period: Period, billed: Sequence[Billed], contract: Contract) -> EarlierUse | None:
     """Return what is known of those days (§ 40 Abs. 2 Nr. 7 EnWG); a part is cut out by load profile."""
+    if not billed and contract.previous_year_kwh is None:
+        return None
     wanted = Period(_year_earlier(period.first_day), _year_earlier(period.last_day + ONE_DAY) - ONE_DAY)
     days, kwh = [], Decimal(0)
     for known, known_kwh in _known_use(billed, contract):

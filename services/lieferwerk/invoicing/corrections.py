@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import lru_cache
 
 from lieferwerk.invoicing.billing import Billed, Billing, Difference, Draft, Kwh, Review, add_kwh, total
 from lieferwerk_shared.domain.days import Period, Span, add_months
@@ -16,6 +17,7 @@ from lieferwerk_shared.messages.invoices import InvoiceIssued
 LONGEST_REACH_MONTHS = 36
 
 
+@lru_cache(maxsize=16)
 def earliest_correctable_day(*, today: date, terms_reach: Span) -> date:
     """Return the oldest day on which a period may end and still be corrected (§ 18 Abs. 2 StromGVV)."""
     by_terms = add_months(today, -terms_reach.months) - timedelta(days=terms_reach.days)
@@ -56,17 +58,18 @@ def _holds_the_end(contract: Contract, billed: Billed) -> bool:
 def _reshaped(contract: Contract, billing: Billing, index: int) -> Draft | None:
     """Return the invoice for the supply's true first or last day, if other days were billed."""
     billed, start, stop = billing.billed[index], index, index + 1
-    draft = Draft(first_day=billed.first_day, last_day=billed.last_day, kind=billed.kind, reshapes=True)
+    first_day, last_day, kind = billed.first_day, billed.last_day, billed.kind
     starts_supply = (
         billing.billed[index - 1].last_day < contract.first_day if index else not billing.kwh_beyond_reach
     )
     if starts_supply:
-        draft.first_day, start = contract.first_day, 0
+        first_day, start = contract.first_day, 0
     if contract.last_day and _holds_the_end(contract, billed):
-        draft.last_day, draft.kind, stop = contract.last_day, "final", len(billing.billed)
-    draft.replaces = tuple(replaced.number for replaced in billing.billed[start:stop])
-    unchanged = (draft.period, draft.kind, draft.replaces) == (billed.period, billed.kind, (billed.number,))
-    return None if unchanged else draft
+        last_day, kind, stop = contract.last_day, "final", len(billing.billed)
+    if (first_day, last_day, kind, stop - start) == (billed.first_day, billed.last_day, billed.kind, 1):
+        return None
+    replaces = tuple(replaced.number for replaced in billing.billed[start:stop])
+    return Draft(first_day=first_day, last_day=last_day, kind=kind, replaces=replaces, reshapes=True)
 
 
 def time_barred(*, before: Consumption, now: Consumption) -> Kwh:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from lieferwerk.invoicing.billing import Basis, Instalments, Step
 from lieferwerk_shared.domain.calendars import TIME_TO_PAY, Post
@@ -11,6 +12,7 @@ from lieferwerk_shared.domain.money import WHOLE, ZERO, rounded
 from lieferwerk_shared.messages.contracts import Contract
 
 
+@lru_cache(maxsize=4096)
 def earliest_first_due(*, today: date, post: Post, supply_begins: date) -> date:
     """Return the first of a month two weeks after the plan arrives (§ 40c Abs. 1 EnWG), within the supply."""
     return first_of_a_month(on_or_after=max(TIME_TO_PAY.after(post.arrival(today)), supply_begins))

@@ -1,6 +1,7 @@
 """Which days are billed next, and by when (§§ 40b Abs. 1 and 40c Abs. 2 EnWG)."""
 
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import pairwise
 
 from lieferwerk.invoicing.billing import Billing, Draft, Kind
@@ -12,6 +13,9 @@ TIME_TO_BILL = Span(days=42)
 TIME_TO_BILL_MONTHLY = Span(days=21)
 WARNING = timedelta(days=3)
 TIME_FOR_OLD_READINGS = timedelta(days=7)
+
+# A bill run asks about the same few days for every contract.
+_period_end = lru_cache(maxsize=4096)(billing_period_end)
 
 
 def first_unbilled_day(*, contract: Contract, billing: Billing) -> date:
@@ -35,7 +39,7 @@ def next_period(*, contract: Contract, billing: Billing) -> Draft | None:
 def _regular_end(contract: Contract, first_day: date) -> date:
     """An invoice names one tariff (§ 40 Abs. 2 Nr. 13 EnWG), so a new tariff or rhythm ends a period."""
     rhythm = contract.choice_on(first_day).billing
-    ends = [billing_period_end(first_day, rhythm=rhythm, supply_began=contract.first_day)]
+    ends = [_period_end(first_day, rhythm=rhythm, supply_began=contract.first_day)]
     for old, new in pairwise(contract.choices):
         changes = (old.tariff, old.billing, old.supply) != (new.tariff, new.billing, new.supply)
         if changes and new.first_day > first_day:
@@ -53,6 +57,7 @@ def deadline(*, last_day: date, rhythm: Rhythm) -> date:
     return (TIME_TO_BILL_MONTHLY if rhythm == "monthly" else TIME_TO_BILL).after(last_day)
 
 
+@lru_cache(maxsize=1024)
 def warning_day(*, deadline: date, post: Post, estimated_on: date) -> date:
     """Return the day on which a missing invoice needs a clerk: never while it merely waits for a reading."""
     return max(post.last_sending_day(arriving_by=deadline) - WARNING, estimated_on + ONE_DAY)
@@ -61,6 +66,6 @@ def warning_day(*, deadline: date, post: Post, estimated_on: date) -> date:
 def is_extra_invoice(*, draft: Draft, contract: Contract) -> bool:
     """Say whether only a shorter rhythm causes this invoice. One a year is free (§ 40b Abs. 1 EnWG)."""
     rhythm = contract.choice_on(draft.first_day).billing
-    regular_end = billing_period_end(draft.first_day, rhythm=rhythm, supply_began=contract.first_day)
+    regular_end = _period_end(draft.first_day, rhythm=rhythm, supply_began=contract.first_day)
     by_rhythm = draft.kind == "periodic" and rhythm != "yearly" and draft.last_day == regular_end
     return by_rhythm and draft.last_day.month != 12
