@@ -113,6 +113,13 @@ def test_only_a_price_that_differs_from_a_known_one_revises_invoices(dynamic):
     assert dynamic.published(PricesRevised) == [PricesRevised(contract_id="V-1", first_day=date(2025, 6, 3))]
 
 
+def test_hourly_averages_never_replace_quarter_hours(dynamic):
+    send_prices(dynamic, "2025-06-02", [400, 0, 0, 0] * 24, minutes=15)
+    send_prices(dynamic, "2025-06-02", [100] * 24)
+    assert bill(dynamic, measured("2025-06-02", "2025-06-02", [1000, 0, 0, 0] * 24)).lines[0].net == D("9.60")
+    assert not dynamic.published(PricesRevised)
+
+
 @pytest.mark.parametrize(
     ("fault", "cause"),
     [

@@ -184,3 +184,29 @@ def test_the_same_day_has_the_same_id_however_it_was_saved(tmp_path):
         ["MTU (UTC),Day-ahead Price [EUR/MWh]", "31.12.2024 23:00 - 01.01.2025 00:00,5.1"],
     )
     assert len({message.id for lines in files for message in read(written(tmp_path, *lines))}) == 1
+
+
+@pytest.mark.parametrize(
+    ("terms", "kind", "net", "gross"),
+    [
+        ("geldern", "reminder", "0.00", "0.00"),
+        ("geldern", "collection", "25.00", "25.00"),
+        ("geldern", "disconnection", "33.00", "33.00"),
+        ("geldern", "physical-disconnection", "33.00", "39.27"),
+        ("geldern", "reconnection", "33.00", "39.27"),
+        ("geldern", "interim-invoice", "11.60", "13.80"),
+        ("ewag", "reminder", "3.80", "3.80"),
+        ("ewag", "collection", "62.67", "62.67"),
+        ("ewag", "disconnection", "65.49", "65.49"),
+        ("ewag", "reconnection", "55.12", "65.59"),  # 14.97 + 50.62; the sheet misprints 14.96
+        ("ewag", "interim-invoice", "4.92", "5.85"),
+        ("ewag", "correction", "4.92", "5.85"),
+        ("ewag", "reprint", "3.24", "3.86"),
+        ("ewag", "statement", "4.92", "5.85"),
+        ("ewag", "extra-reading", "32.05", "38.14"),
+        ("ewag", "address-search", "4.92", "4.92"),
+    ],
+)
+def test_every_published_fee_comes_out(terms, kind, net, gross):
+    fee = example_book().terms[terms].fees[kind]
+    assert (fee.total_net, fee.gross(vat_percent=D(19)), fee.example) == (D(net), D(gross), False)

@@ -113,3 +113,9 @@ def test_a_penalty_beyond_the_terms_is_refused(s, fault, cause):
     s.send("penalty.ordered", USE)
     s.send("penalty.ordered", USE | fault)
     assert len(s.published(ClaimRaised)) == 1 and cause in s.dead_letters()[0]
+
+
+def test_a_period_before_the_first_known_levies_is_refused_with_its_cause(stage):
+    s = stage("pricing")
+    s.publish(recorded_contract(first_day="2016-01-01"), used("2016-01-01", "2016-12-31", 1500))
+    assert "levies.eeg has no value" in s.dead_letters()[0]

@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from pydantic import BaseModel
 
@@ -65,8 +66,15 @@ def earliest_first_day(*, terms: Terms, household: bool, arrival: date) -> date:
 
 
 def latest_arrival(*, terms: Terms, household: bool, first_day: date) -> date:
+    periods = notice_periods(terms=terms, household=household, on=first_day).values()
+    return min(_last_day_to_start(period, first_day) for period in periods)
+
+
+@lru_cache(maxsize=256)
+def _last_day_to_start(notice: Span, first_day: date) -> date:
+    # Searched, because a month counted back is not always a month counted forward (§ 188 Abs. 3 BGB).
     day = first_day - ONE_DAY
-    while earliest_first_day(terms=terms, household=household, arrival=day) > first_day:
+    while notice.after(day) >= first_day:
         day -= ONE_DAY
     return day
 

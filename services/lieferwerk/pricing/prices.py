@@ -148,7 +148,7 @@ def _unpublished(book: Book, day: date) -> list[UnpublishedError]:
 
 
 def _source(sheet: PriceSheet, basis: Basis, band: int | None) -> str:
-    source = f"Preisblatt „{sheet.name}“ vom {german.day(sheet.valid_from)}"
+    source = sheet.title
     if band is not None:
         source += f", Stufe bis {german.kwh(sheet.band[band].up_to_kwh)} im Jahr"
     return source + (f", geändert zum {german.day(basis.changed_on)}" if basis.changed_on else "")
@@ -187,7 +187,7 @@ def prices_on(
     needed = _unpublished(book, basis.burdens_as_of or sheet.valid_from)
     if sheet.invoice == "itemised":
         needed += provisional
-    fees, source = _grid_fees(book, site, day), _source(sheet, basis, band)
+    fees = _grid_fees(book, site, day)
     has_own_fees = site.grid_operator and fees.model_fields_set != {"first_day"}
     return Prices(
         sheet=sheet,
@@ -198,8 +198,8 @@ def prices_on(
         vat_percent=vat_percent,
         time_bands=fees.module_3,
         metering_by_twelfths=book.terms[sheet.terms].billing.metering_by_twelfths,
-        source=source,
-        grid_source=f"Preisblatt des Netzbetreibers {site.grid_operator}" if has_own_fees else source,
+        source=_source(sheet, basis, band),
+        grid_source=f"Preisblatt des Netzbetreibers {site.grid_operator}" if has_own_fees else sheet.title,
         provisional=frozenset(error.table.label for error in provisional),
         unpublished=needed[0] if needed else None,
     )

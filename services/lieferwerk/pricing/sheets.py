@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from lieferwerk.pricing.intervals import week_mask
+from lieferwerk_shared.domain import german
 from lieferwerk_shared.domain.days import Day, SpanText
 from lieferwerk_shared.domain.identifiers import Line, PartnerId
 from lieferwerk_shared.domain.money import Money, Number
@@ -164,6 +165,10 @@ class PriceSheet(Tariff):
     @property
     def is_dynamic(self) -> bool:
         return self.energy.expected_spot is not None
+
+    @property
+    def title(self) -> str:
+        return f"Preisblatt „{self.name}“ vom {german.day(self.valid_from)}"
 
     @property
     def for_households(self) -> bool:

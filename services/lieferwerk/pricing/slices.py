@@ -1,5 +1,6 @@
 """Cuts a period wherever a price or VAT changes, and shares out its energy (§ 12 Abs. 2 StromGVV)."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -82,13 +83,16 @@ def spanning(stretches: Sequence[Stretch]) -> Period:
 def slices_of(stretches: Sequence[Stretch], consumption: Consumption, load: Load | None) -> list[Slice]:
     groups = [list(group) for _, group in groupby(stretches, key=lambda stretch: stretch.prices.billed)]
     slices = [Slice(spanning(group), group) for group in groups]
+    first_days = [part.period.first_day for part in slices]
     for segment in consumption.segments:
+        home = slices[bisect_right(first_days, segment.first_day) - 1]
+        if segment.last_day <= home.period.last_day:
+            for register, kwh in segment.kwh.items():
+                home.add(register, kwh)
+            continue
         days = Period(segment.first_day, segment.last_day)
         touched = [(part, overlap) for part in slices if (overlap := part.period.overlap(days))]
-        if len(touched) == 1:
-            for register, kwh in segment.kwh.items():
-                touched[0][0].add(register, kwh)
-        elif load and "total" in segment.kwh:
+        if load and "total" in segment.kwh:
             _split_by_curve(segment, touched, load)
         else:
             _split_by_profile(segment, touched, consumption.profile)

@@ -28,14 +28,10 @@ class SpotBlock(BaseModel):
             return np.full(BLOCK_SLOTS, MISSING, dtype=np.int64)
         return np.frombuffer(self.packed, _STORED).astype(np.int64)
 
-    def take(self, place: slice, given: Integers) -> int | None:
-        """Store the prices that are given. Return the position among them of the first correction."""
+    def put(self, place: slice, given: Integers) -> None:
         prices = self.prices()
-        known = prices[place]
-        corrected = np.flatnonzero((given != MISSING) & (known != MISSING) & (given != known))
-        prices[place] = np.where(given == MISSING, known, given)
+        prices[place] = given
         self.packed = prices.astype(_STORED).tobytes()
-        return int(corrected[0]) if len(corrected) else None
 
 
 Blocks = Callable[[int], SpotBlock]
@@ -55,18 +51,25 @@ def record(
 ) -> int | None:
     """Store prices. Return the first slot whose known price was replaced by another, if any."""
     whole = [MISSING if price is None else int(price.scaleb(SPOT_PLACES)) for price in eur_per_mwh]
-    prices = np.repeat(np.array(whole, dtype=np.int64), minutes // SLOT_MINUTES)
-    corrections = []
-    for number, place, start in _pieces(range(first_slot, first_slot + len(prices))):
-        position = blocks(number).take(place, prices[start - first_slot :][: place.stop - place.start])
-        if position is not None:
-            corrections.append(start + position)
-    return min(corrections, default=None)
+    given = np.array(whole, dtype=np.int64).reshape(-1, 1)
+    slots = range(first_slot, first_slot + len(given) * minutes // SLOT_MINUTES)
+    known = _stored(blocks, slots).reshape(len(given), -1)
+    # An hourly export of a quarter-hourly market holds averages, which must not replace the real prices.
+    finer = (known.min(axis=1) != MISSING) & (known.min(axis=1) != known.max(axis=1))
+    merged = np.where((given == MISSING) | finer.reshape(-1, 1), known, given).ravel()
+    for number, place, start in _pieces(slots):
+        blocks(number).put(place, merged[start - first_slot :][: place.stop - place.start])
+    corrected = np.flatnonzero((known.ravel() != MISSING) & (known.ravel() != merged))
+    return first_slot + int(corrected[0]) if len(corrected) else None
+
+
+def _stored(blocks: Blocks, slots: range) -> Integers:
+    return np.concatenate([blocks(number).prices()[place] for number, place, _ in _pieces(slots)])
 
 
 def prices_during(blocks: Blocks, period: Period) -> Integers:
     slots = slots_of(period)
-    prices = np.concatenate([blocks(number).prices()[place] for number, place, _ in _pieces(slots)])
+    prices = _stored(blocks, slots)
     if prices.min() == MISSING:
         raise missing_spot_price(start_of(slots.start + int(prices.argmin())))
     return prices

@@ -41,10 +41,12 @@ def read_spot_prices(
     table = read_table(path, header=TIME_WORDS, hints=hints)
     columns = [table.named(column, option="--column")] if column else _price_columns(table)
     sequence = next(iter(table.matching("^sequence$")), None)
-    number, series = NumberReader(table, columns), Series(table, columns[0], group=sequence)
+    number, series = NumberReader(table, columns, unit="€|eur"), Series(table, columns[0], group=sequence)
     remark(series.remark)
     _check_area(table)
     factor = next((n for unit, n in TO_EUR_PER_MWH.items() if columns[0].says(unit)), 1)
+    if factor == 1 and not columns[0].says("mwh"):
+        remark(f"column {quoted(columns[0].title)} names no unit, so it is read as EUR/MWh")
     prices: Prices = {}
     blanks = faults = 0
     for item in series:

@@ -10,6 +10,7 @@ from lieferwerk.pricing.gaps import UnpriceableError
 from lieferwerk.pricing.prices import MeterSetup
 from lieferwerk.pricing.spot import Blocks
 from lieferwerk.pricing.store import HISTORIES, LOCATIONS, SPOT_BLOCKS, Standing, locations_on
+from lieferwerk_shared.domain.rates import UnpublishedError
 from lieferwerk_shared.messages.contracts import Contract
 from lieferwerk_shared.runtime import NotYet, Refused, Transaction
 
@@ -80,5 +81,5 @@ def next_locations(tx: Transaction, *, after: str, behind: int | None = None) ->
 def refusing() -> Iterator[None]:
     try:
         yield
-    except UnpriceableError as error:
+    except (UnpriceableError, UnpublishedError) as error:
         raise Refused(str(error)) from None
