@@ -55,6 +55,7 @@ class Customer:
     """The newest notice's request, for as long as nothing has spoken against the cut."""
     agreement: str = None
     broken: bool = False
+    withdrawn: bool = False
     consent: bool = False
     welfare_informed_on: date = None
     deposit_counts: bool = False
@@ -214,6 +215,7 @@ class Checker:
             customer.agreement = None
             customer.start_afresh()
         cleared = not customer.debt(day(data["as_of"])) and not Decimal(data["arrears"])
+        cleared &= bool(customer.threat_on) or not customer.overdue({"deposit"}, day(data["as_of"]))
         if cleared and customer.agreement != "statutory" and not customer.cut:
             customer.start_afresh()
             if not data.get("deferrals"):
@@ -247,10 +249,15 @@ class Checker:
         if data["kind"] == "disconnection-notice":
             customer.announced = data
 
+    def on_agreement_withdrawn(self, customer, _data, _event):
+        customer.withdrawn = bool(customer.agreement)
+
     def on_deferral_ended(self, customer, _data, _event):
-        if not Decimal(customer.account["arrears"]):
+        if not customer.withdrawn and not Decimal(customer.account["arrears"]):
             self.report(customer, "an agreement was ended although it was kept")
-        customer.broken, customer.agreement = customer.agreement == "statutory", None
+        customer.broken = customer.agreement == "statutory" and not customer.withdrawn
+        customer.offer_on = None if customer.withdrawn else customer.offer_on
+        customer.agreement, customer.withdrawn = None, False
 
     def on_welfare_consent_received(self, customer, _data, _event):
         if customer.threat_on and not customer.consent:
@@ -276,7 +283,11 @@ class Checker:
             case "reminder":
                 customer.reminded = True
             case "disconnection-threat":
-                customer.threat_on, customer.broken = self.today, False
+                customer.threat_on = self.today
+                if customer.broken:
+                    customer.broken, customer.offer_on = False, None
+            case "welfare-information":
+                customer.welfare_informed_on = self.today
             case "agreement-offer":
                 customer.offer_on = customer.offer_on or self.today
             case "disconnection-notice" if data["channel"] == "post":

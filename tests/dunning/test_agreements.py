@@ -7,6 +7,7 @@ import pytest
 
 from lieferwerk_shared.messages.account_requests import DeferralAgreed
 from tests.dunning.test_ladder import CUT_DAY
+from tests.letters.reading import letter_text
 
 
 def rates(case):
@@ -132,6 +133,52 @@ def test_without_consent_the_agency_is_told_with_the_notice_only_if_the_supplier
     case = office(dunning={"inform_welfare_agency": True}).until("noticed")
     assert "den 05.05.2026 als Beginn" in case.tasks()["welfare-agency"].text
     assert case.until("ordered").today == date(2026, 4, 22)
+
+
+def test_with_its_address_set_the_agency_is_told_by_letter_at_once_and_learns_no_amount(office):
+    address = ["Sozialamt Beispielstadt", "Markt 1", "00000", "Beispielstadt"]
+    case = office(dunning={"welfare_agency_address": address}).evening_of(date(2026, 4, 8))
+    case.send("welfare-consent.received")
+    assert (case.wait(0).sent("welfare-information"), case.tasks()) == ([date(2026, 4, 8)], {})
+    text = letter_text(case.stage, "welfare-information")
+    assert ("Testhaushalt 1" in text, "€" in text) == (True, False)
+    assert case.until("noticed").today == date(2026, 4, 21)
+    assert case.until("ordered").findings() == []
+
+
+def test_a_consent_that_is_withdrawn_in_time_ends_the_task_and_the_wait(office):
+    case = office().until("threatened")
+    case.send("welfare-consent.received")
+    case.send("welfare-consent.withdrawn")
+    assert (case.tasks(), case.until("noticed").today) == ({}, date(2026, 4, 14))
+
+
+def test_a_revoked_agreement_is_no_breach_so_the_next_notice_brings_a_new_offer(office):
+    case = office().until("noticed")
+    case.send("agreement.accepted")
+    case.evening_of(date(2026, 4, 20)).send("agreement.withdrawn")
+    case.until("ordered")
+    assert (
+        case.sent("agreement-offer")
+        == case.sent("disconnection-notice")
+        == [date(2026, 4, 14), date(2026, 4, 20)]
+    )
+    assert case.findings() == []
+
+
+def test_an_earlier_offer_can_be_accepted_although_the_newest_one_lapsed(office):
+    case = office().until("threatened")
+    case.send("agreement.requested")
+    case.evening_of(date(2026, 4, 13)).go_down("letters")
+    case.evening_of(date(2026, 4, 17)).come_up()
+    case.send("agreement.accepted")
+    assert case.stage_now == "agreed"
+
+
+def test_an_acceptance_before_any_offer_counts_as_a_request(office):
+    case = office().until("threatened")
+    case.send("agreement.accepted")
+    assert (case.wait(0).sent("agreement-offer"), case.stage_now) == ([date(2026, 3, 10)], "threatened")
 
 
 def test_a_sending_day_in_the_future_is_refused(office):

@@ -41,8 +41,9 @@ def test_theft_found_while_an_order_for_arrears_is_open_keeps_it_open_after_paym
 
 def unpaid_deposit(office, tariff, **contract):
     case = office(tariff=tariff, instalment=0, **contract)
+    # Most terms allow a deposit only after a demand for prepayment. A cent a month keeps that out of the way.
     case.send("prepayment.demanded", ground="reasonable-grounds", explanation="Auskunft", amount="0.01")
-    case.send("deposit.demanded", explanation="Auskunft", amount=400)
+    case.send("deposit.demanded", explanation="Auskunft", amount=160)
     return case.evening_of(date(2026, 3, 31))
 
 
@@ -68,18 +69,19 @@ def test_terms_that_name_no_cut_for_a_deposit_allow_none(office):
 def test_termination_needs_repeated_default_a_warning_two_weeks_and_a_second_instruction(office):
     case = office(instalment=100, tariff="ehinger-example", customer=FIRM).evening_of(date(2026, 2, 20))
     case.send("termination-warning.instructed")
-    case.evening_of(date(2026, 3, 16)).send("termination.instructed")
+    # The notice of 31 March is the second letter to name a new default.
+    case.evening_of(date(2026, 4, 1)).send("termination.instructed")
     for _ in range(2):
         case.send("termination-warning.instructed")
-    assert case.wait(0).sent("termination-warning") == [date(2026, 3, 16)]
-    # It arrives on 20 March.
-    case.evening_of(date(2026, 4, 3)).send("termination.instructed")
+    assert case.wait(0).sent("termination-warning") == [date(2026, 4, 1)]
+    # It arrives on 9 April, after Easter.
+    case.evening_of(date(2026, 4, 23)).send("termination.instructed")
     causes = [decision.facts["cause"] for decision in case.decisions("declined")]
     assert causes == ["not-repeated", "no-warning", "warning-runs"]
-    case.evening_of(date(2026, 4, 7)).press("termination", "Fristlos kündigen")
+    case.wait(1).press("termination", "Fristlos kündigen")
     case.send("termination.instructed")
     terminated = case.wait(0).stage.published(ContractTerminatedForDefault)
-    assert terminated == [ContractTerminatedForDefault(contract_id="V-1", arrives_on=date(2026, 4, 13))]
+    assert terminated == [ContractTerminatedForDefault(contract_id="V-1", arrives_on=date(2026, 4, 30))]
 
 
 def test_geldern_may_warn_after_one_default(office):

@@ -1,5 +1,6 @@
 """Unless a test says otherwise: basic supply from 2026-01-01, 80 EUR a month, due from Monday 2 February."""
 
+import json
 from datetime import date
 from decimal import Decimal
 
@@ -13,6 +14,7 @@ from lieferwerk_shared.messages.accounts import AccountStatement
 from lieferwerk_shared.messages.grid_orders import DisconnectionOrdered
 from lieferwerk_shared.messages.letters import LetterLapsed, LetterSent
 from tests.dunning.office import FIRM
+from tests.harness import lieferwerk
 
 ORDER_DAY, CUT_DAY = date(2026, 4, 22), date(2026, 5, 5)
 
@@ -148,11 +150,14 @@ def test_the_statute_overrides_three_days_in_the_terms_and_none_in_the_settings(
 
 
 def test_a_cut_that_would_fall_under_the_new_law_needs_its_threshold_beforehand(office):
-    case = office(tariff="egtf-n2025", start=date(2025, 9, 1), instalment=90)
-    case.plan(0, first_due=date(2025, 11, 1))
-    case.evening_of(date(2026, 2, 28))
-    assert len(case.sent("disconnection-threat")) == 1
-    assert (case.sent("disconnection-notice"), case.orders) == ([], [])
+    orders = []
+    for held_until in (date(2025, 11, 26), date(2025, 12, 7)):
+        case = office(tariff="egtf-n2025", start=date(2025, 9, 1), instalment=90)
+        case.plan(0, first_due=date(2025, 11, 1))
+        case.until("threatened").send("hold.placed", reason="other", until=held_until)
+        orders.append(len(case.evening_of(date(2026, 2, 28)).orders))
+    # Arrears of 90 EUR were enough on a special contract until 22 December.
+    assert orders == [1, 0]
 
 
 def test_clearing_the_arrears_spends_the_threat(office):
@@ -273,6 +278,21 @@ def test_every_decision_is_stored_with_its_facts_and_rule(office):
         "2026-04-22",
     )
     assert (facts["threat_arrives_on"], facts["notice_arrives_on"]) == ("2026-03-16", "2026-04-20")
+
+
+def test_the_command_line_shows_a_contracts_decisions(office):
+    env = {"LIEFERWERK_DATA_DIR": office().until("ordered").stage.config.data_dir}
+    shown = lieferwerk("decisions", "V-1", env=env).stdout
+    assert "2026-03-10  threatened (threatened)" in shown
+    assert 'threshold_rule: "§ 41f Abs. 3 EnWG"' in shown
+    first = json.loads(lieferwerk("decisions", "V-1", "--json", env=env).stdout.splitlines()[0])
+    assert (first["decided_on"], first["action"], first["facts"]["arrears"]) == (
+        "2026-02-10",
+        "reminded",
+        "80.00",
+    )
+    unknown = lieferwerk("decisions", "V-2", env=env)
+    assert (unknown.returncode, "V-2" in unknown.stderr, "Traceback" in unknown.stderr) == (1, True, False)
 
 
 def test_the_audit_notices_a_lost_decision(office):

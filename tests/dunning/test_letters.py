@@ -36,7 +36,7 @@ def present(phrases, text):
 def highlighted(case, kind):
     request = case.stage.published(LetterRequested, kind=kind)[-1]
     letter = requested_document(case.stage.config, case.contract, request, today=case.today).letter
-    boxes = (passage for passage in letter.passages if passage.style == "highlight")
+    boxes = (passage for passage in letter.passages if passage.style in ("highlight", "warning"))
     return flattened(" ".join(text for box in boxes for text in (box.title, *box.text)))
 
 

@@ -166,6 +166,16 @@ def test_silence_of_the_grid_operator_becomes_a_task(office):
     assert (case.stage_now, case.tasks(), len(case.orders)) == ("disconnected", {}, 1)
 
 
+def test_an_order_whose_receipt_was_not_acknowledged_stays_open_and_is_still_cancelled(office):
+    case = office(grid=False).evening_of(ORDER_DAY)
+    case.stage.send(
+        "grid-order.unacknowledged", order_id=case.orders[0].order_id, malo_id=case.contract.malo_id
+    )
+    assert [decision.stage for decision in case.decisions("order-unacknowledged")] == ["ordered"]
+    case.pay()
+    assert len(case.cancellations) == 1
+
+
 def test_an_unconfirmed_cancellation_becomes_a_task(office):
     case = office(grid=False).evening_of(ORDER_DAY)
     case.pay()

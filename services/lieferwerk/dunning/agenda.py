@@ -91,7 +91,7 @@ def _ladder_tasks(case: Case, situation: Situation) -> Iterator[Task]:
             (_button("Freigeben", commands.OrderReleased, situation), Action.sending("Härtefall", hold)),
             notice.first_order_day if notice else None,
         )
-    if state.welfare_to_inform:
+    if state.welfare_to_inform and state.welfare_letter is None:
         basis = "mit Einwilligung, unverzüglich" if state.welfare_consent else "ohne Einwilligung"
         start = f"den {german.day(notice.cut_on)} als Beginn" if notice else "die drohende Unterbrechung"
         yield Task(

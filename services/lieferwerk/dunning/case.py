@@ -86,7 +86,7 @@ class Agreement(Record):
 class Request(Record):
     """A command that waits for a statement of the account."""
 
-    kind: Literal["offer", "pause", "deposit", "warning", "termination"]
+    kind: Literal["offer", "pause", "withdrawal", "deposit", "warning", "termination"]
     clerk: str | None = None
     months: int = 0
 
@@ -100,12 +100,16 @@ class Ladder(Record):
     """Every claim that fell due before this day has been named in a letter."""
     threat: Threat | None = None
     offer: Letter | None = None
+    """The newest."""
+    offer_is_open: bool = False
+    """Also where the newest offer lapsed: the customer may hold an earlier one."""
     agreement_broken: bool = False
     notice: Notice | None = None
     notice_expired: bool = False
     release: Literal["asked", "given"] | None = None
     welfare_consent: bool = False
     welfare_to_inform: bool = False
+    welfare_letter: Letter | None = None
     welfare_informed_on: date | None = None
     plan_wanted: bool = False
     deposit_counts: bool = False

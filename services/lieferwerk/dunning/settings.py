@@ -34,9 +34,13 @@ class DunningSettings(Section):
     agreement_rate: Annotated[Money, Field(gt=0)] = Decimal("25.00")
     """The monthly rate that an Abwendungsvereinbarung aims at, within the statutory terms."""
     inform_welfare_agency: bool = False
-    """With each notice in basic supply, ask a clerk to tell the Sozialhilfeträger (§ 41g Abs. 5 EnWG)."""
+    """With each notice in basic supply, tell the Sozialhilfeträger without consent (§ 41g Abs. 5 EnWG)."""
     welfare_agency: Line = "das Sozialamt Ihrer Stadt oder Ihres Landkreises"
     """Where customers apply for minimum support. The threat prints it after "Zuständig ist"."""
+    welfare_agency_address: tuple[Line, Line, Line, Line] | None = Field(
+        default=None, examples=[["Sozialamt Beispielstadt", "Markt 1", "00000", "Beispielstadt"]]
+    )
+    """Name, street, postcode and city, if one agency serves all your basic supply. Else a clerk writes."""
     local_help: tuple[Line, ...] = ()
     """Local aid and debt advice, each with its address, for the threat to list."""
     agreement_template_url: Line | None = Field(default=None, examples=["www.stadtwerke.example/abwendung"])

@@ -39,16 +39,22 @@ def bar_to_warning(*, case: Case, situation: Situation) -> Verdict | None:
     return None
 
 
-def bar_to_termination(*, case: Case, situation: Situation) -> Verdict | None:
+def is_warned(*, case: Case, situation: Situation) -> bool:
+    """Say whether a warning is under way or has arrived, and is not too old to rely on."""
     warning = case.ladder.termination_warning
     if warning is None or warning.arrives_on is None:
-        return Verdict("no-warning", "Die Kündigung ist nicht angedroht worden.", rule(situation))
+        return warning is not None
+    return situation.today <= add_months(warning.arrives_on, situation.settings.threat_valid_months)
+
+
+def bar_to_termination(*, case: Case, situation: Situation) -> Verdict | None:
+    warning = case.ladder.termination_warning
+    if warning is None or warning.arrives_on is None or not is_warned(case=case, situation=situation):
+        return Verdict("no-warning", "Keine gültige Androhung der Kündigung ist versandt.", rule(situation))
     last_day = warning_ends(arrives_on=warning.arrives_on, situation=situation)
     if situation.today <= last_day:
         reason = f"Die Frist der Kündigungsandrohung läuft bis zum {german.day(last_day)}."
         return Verdict("warning-runs", reason, rule(situation))
-    if situation.today > add_months(last_day, situation.settings.threat_valid_months):
-        return Verdict("warning-stale", "Die Kündigungsandrohung ist zu alt.", rule(situation))
     return bars.bar_to_cut_for_debt(case=case, situation=situation, cut_on=situation.today)
 
 

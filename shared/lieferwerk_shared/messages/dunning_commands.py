@@ -44,6 +44,10 @@ class AgreementAccepted(DunningCommand, type="agreement.accepted"):
     """When the acceptance reached the supplier, if before today. It counts up to the day of the cut."""
 
 
+class AgreementWithdrawn(DunningCommand, type="agreement.withdrawn"):
+    """The customer revokes an Abwendungsvereinbarung or gives up a plan. That is no breach."""
+
+
 class AgreementPauseRequested(DunningCommand, type="agreement.pause-requested"):
     """The customer suspends rates of an Abwendungsvereinbarung, where the law of the day allows that."""
 
@@ -61,6 +65,10 @@ class PaymentPlanAgreed(DunningCommand, type="payment-plan.agreed"):
 
 class WelfareConsentReceived(DunningCommand, type="welfare-consent.received"):
     """The customer signed the consent to contact the Sozialhilfeträger (§ 41g Abs. 4 EnWG)."""
+
+
+class WelfareConsentWithdrawn(DunningCommand, type="welfare-consent.withdrawn"):
+    """The customer revokes the consent. If the agency has been told already, it keeps its time."""
 
 
 class WelfareAgencyInformed(DunningCommand, type="welfare-agency.informed"):

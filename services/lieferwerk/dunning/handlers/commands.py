@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from lieferwerk.dunning import bars, limits
 from lieferwerk.dunning.bars import HOLD_NAMES, Verdict
 from lieferwerk.dunning.case import Agreement, Request
-from lieferwerk.dunning.handlers import escalation, orders, rates
+from lieferwerk.dunning.handlers import escalation, orders, rates, welfare
 from lieferwerk.dunning.handlers.desk import Desk
 from lieferwerk.dunning.handlers.routine import open_case
 from lieferwerk.dunning.law import MARKET_RULE, WELFARE_RULE
@@ -29,9 +29,13 @@ def _obeying(tx: Transaction, command: commands.DunningCommand) -> Iterator[Desk
 
 def _on_next_statement(tx: Transaction, command: commands.DunningCommand, request: Request) -> None:
     with _obeying(tx, command) as desk:
-        if request not in desk.case.requests:
-            desk.case.requests.append(request)
-        desk.wants_statement = True
+        _queue(desk, request)
+
+
+def _queue(desk: Desk, request: Request) -> None:
+    if request not in desk.case.requests:
+        desk.case.requests.append(request)
+    desk.wants_statement = True
 
 
 # Holds
@@ -74,6 +78,11 @@ def request_pause(tx: Transaction, command: commands.AgreementPauseRequested) ->
 
 
 @service.on
+def withdraw(tx: Transaction, command: commands.AgreementWithdrawn) -> None:
+    _on_next_statement(tx, command, Request(kind="withdrawal", clerk=command.clerk))
+
+
+@service.on
 def accept_offer(tx: Transaction, accepted: commands.AgreementAccepted) -> None:
     """An acceptance on the very day of the cut is taken to have come first (§ 41g Abs. 1 Satz 10 EnWG)."""
     with _obeying(tx, accepted) as desk:
@@ -83,8 +92,9 @@ def accept_offer(tx: Transaction, accepted: commands.AgreementAccepted) -> None:
         desk.wants_statement = True
         sent_at = tx.message.time or tx.now
         received_on = min(accepted.received_on or day_of(sent_at), tx.today)
-        if case.ladder.offer is None or (case.cut and case.cut.done_on < received_on):
-            rates.turn_to_clerk(desk)
+        if not case.ladder.offer_is_open or (case.cut and case.cut.done_on < received_on):
+            # With no offer to accept, it is at least a request for one.
+            _queue(desk, Request(kind="offer", clerk=accepted.clerk))
             return
         case.agreement, case.ladder.plan_wanted = Agreement(deferral_id=new_id(), statutory=True), False
         reason = "Der Kunde hat die Abwendungsvereinbarung angenommen."
@@ -121,9 +131,20 @@ def note_consent(tx: Transaction, consent: commands.WelfareConsentReceived) -> N
         if not state.opened:
             desk.decide("declined", Verdict("no-arrears", "Es droht keine Unterbrechung.", WELFARE_RULE))
         elif not state.welfare_consent:
-            state.welfare_consent, state.welfare_to_inform, state.welfare_informed_on = True, True, None
+            state.welfare_consent = True
+            welfare.have_informed(desk)
             reason = "Der Kunde hat eingewilligt, dass der Sozialhilfeträger informiert wird."
             desk.decide("welfare-consent-noted", Verdict("consent", reason, WELFARE_RULE))
+
+
+@service.on
+def withdraw_consent(tx: Transaction, command: commands.WelfareConsentWithdrawn) -> None:
+    with _obeying(tx, command) as desk:
+        state = desk.case.ladder
+        if state.welfare_consent and state.welfare_to_inform and state.welfare_letter is None:
+            state.welfare_consent = state.welfare_to_inform = False
+            reason = "Der Kunde hat die Einwilligung widerrufen, bevor der Sozialhilfeträger informiert war."
+            desk.decide("welfare-consent-withdrawn", Verdict("requested", reason, WELFARE_RULE))
 
 
 @service.on
@@ -131,13 +152,7 @@ def note_information(tx: Transaction, informed: commands.WelfareAgencyInformed) 
     if informed.sent_on and informed.sent_on > tx.today:
         raise Refused("sent_on: the day lies in the future")
     with _obeying(tx, informed) as desk:
-        state = desk.case.ladder
-        if state.welfare_to_inform:
-            state.welfare_to_inform, state.welfare_informed_on = False, informed.sent_on or tx.today
-            rule = WELFARE_RULE if state.welfare_consent else "§ 41g Abs. 5 EnWG"
-            desk.decide(
-                "welfare-informed", Verdict("instructed", "Der Sozialhilfeträger ist informiert.", rule)
-            )
+        welfare.note_informed(desk, informed.sent_on or tx.today)
 
 
 # Orders

@@ -3,7 +3,7 @@
 from lieferwerk.dunning import debts, ladder, limits, termination
 from lieferwerk.dunning.bars import Verdict
 from lieferwerk.dunning.case import Notice, Request, Threat
-from lieferwerk.dunning.handlers import letters, orders, rates
+from lieferwerk.dunning.handlers import letters, orders, rates, welfare
 from lieferwerk.dunning.handlers.desk import Desk
 from lieferwerk_shared.domain.days import add_months
 from lieferwerk_shared.messages.account_requests import FeeCharged
@@ -18,19 +18,16 @@ def work_off(desk: Desk, statement: AccountStatement) -> None:
         orders.charge_costs(desk, case.cut)
     if case.agreement:
         rates.follow(desk, case.agreement, statement)
-    if case.books_behind:
-        return
-    if (
-        case.agreement is None
-        and debts.worth_a_reminder(statement) >= desk.situation.settings.smallest_reminder
-    ):
+    smallest = desk.situation.settings.smallest_reminder
+    if case.agreement is None and debts.worth_a_reminder(statement) >= smallest:
         case.ladder.opened = True
-    while case.requests:
+    # Once something is to be booked, this statement is out of date. The rest waits for the next one.
+    while case.requests and not case.books_behind:
         request = case.requests.pop(0)
         desk.clerk = request.clerk
         _answer(desk, request, statement)
     desk.clerk = None
-    if case.ladder.opened and not (case.cut or case.open_order("disconnection")):
+    if case.ladder.opened and not (case.books_behind or case.cut or case.open_order("disconnection")):
         _climb(desk, statement)
 
 
@@ -93,10 +90,11 @@ def _note_default(desk: Desk, statement: AccountStatement) -> None:
 
 def _announce(desk: Desk, verdict: Verdict, statement: AccountStatement) -> None:
     situation, state = desk.situation, desk.case.ladder
+    _note_default(desk, statement)
     plan = limits.timetable(situation=situation)
     with_offer = ladder.owes_offer(ladder=state, situation=situation, cut_on=plan.cut_on)
     if with_offer:
-        state.offer = letters.send_offer(desk, statement.arrears, send_by=plan.send_by)
+        state.offer = rates.offer(desk, statement, send_by=plan.send_by)
     state.notice = Notice(
         letter_id=letters.send_notice(desk, plan, with_offer=with_offer).letter_id,
         cut_on=plan.cut_on,
@@ -105,8 +103,9 @@ def _announce(desk: Desk, verdict: Verdict, statement: AccountStatement) -> None
     )
     if situation.settings.clerk_releases_orders and state.release is None:
         state.release = "asked"
-    if situation.settings.inform_welfare_agency and situation.law.welfare_agency:
-        state.welfare_to_inform = state.welfare_informed_on is None
+    untold = not (state.welfare_informed_on or state.welfare_to_inform)
+    if untold and situation.settings.inform_welfare_agency and situation.law.welfare_agency:
+        welfare.have_informed(desk)
     desk.decide("noticed", verdict, cut_on=plan.cut_on, send_by=plan.send_by)
 
 
@@ -116,6 +115,8 @@ def _answer(desk: Desk, request: Request, statement: AccountStatement) -> None:
             rates.offer_on_request(desk, statement)
         case "pause":
             rates.pause(desk, request.months, statement)
+        case "withdrawal":
+            rates.withdraw(desk, statement)
         case "deposit":
             _count_deposit(desk, statement)
         case "warning":
@@ -146,7 +147,7 @@ def _warn(desk: Desk) -> None:
     case, situation = desk.case, desk.situation
     if bar := termination.bar_to_warning(case=case, situation=situation):
         desk.decide("declined", bar)
-    elif termination.bar_to_termination(case=case, situation=situation) and not _warning_runs(desk):
+    elif not termination.is_warned(case=case, situation=situation):
         case.ladder.termination_warning = letters.send_termination_warning(desk)
         reason = "Wegen wiederholten Verzugs wird die fristlose Kündigung angedroht."
         desk.decide(
@@ -154,13 +155,6 @@ def _warn(desk: Desk) -> None:
             Verdict("instructed", reason, termination.rule(situation)),
             defaults=case.defaults,
         )
-
-
-def _warning_runs(desk: Desk) -> bool:
-    warning = desk.case.ladder.termination_warning
-    if warning is None or warning.arrives_on is None:
-        return warning is not None
-    return desk.tx.today <= termination.warning_ends(arrives_on=warning.arrives_on, situation=desk.situation)
 
 
 def terminate(desk: Desk, *, theft: bool) -> None:

@@ -1,7 +1,7 @@
 """What the other services report, and the timer."""
 
 from lieferwerk.dunning import debts
-from lieferwerk.dunning.handlers import escalation, letters
+from lieferwerk.dunning.handlers import escalation, letters, welfare
 from lieferwerk.dunning.handlers.desk import Desk, Review, set_review
 from lieferwerk.dunning.handlers.routine import open_case, stand_down
 from lieferwerk.dunning.service import service
@@ -13,7 +13,7 @@ from lieferwerk_shared.messages.dunning import ContractTerminatedForDefault
 from lieferwerk_shared.messages.letters import LetterLapsed, LetterSent
 from lieferwerk_shared.runtime import Transaction
 
-_LADDER_LETTERS = ("reminder", "threat", "offer", "notice", "termination_warning")
+_LADDER_LETTERS = ("reminder", "threat", "offer", "notice", "welfare_letter", "termination_warning")
 
 
 @service.on
@@ -91,7 +91,9 @@ def follow_letter(tx: Transaction, letter: LetterSent | LetterLapsed) -> None:
                 setattr(holder, name, None)
                 continue
             awaited.sent_on, awaited.arrives_on = letter.sent_on, letter.arrives_on
-            if awaited is case.termination:
+            if awaited is case.ladder.welfare_letter:
+                welfare.note_informed(desk, letter.sent_on)
+            elif awaited is case.termination:
                 tx.publish(
                     ContractTerminatedForDefault(contract_id=letter.contract_id, arrives_on=letter.arrives_on)
                 )

@@ -10,6 +10,7 @@ from lieferwerk.dunning.handlers.desk import Desk
 from lieferwerk.dunning.limits import Timetable, threat_period
 from lieferwerk_shared.domain.money import ZERO
 from lieferwerk_shared.domain.terms import FeeKind
+from lieferwerk_shared.messages.letter_requests import Recipient
 
 AWAITED = frozenset(
     {
@@ -19,6 +20,7 @@ AWAITED = frozenset(
         "disconnection-notice",
         "termination-warning",
         "termination-for-default",
+        "welfare-information",
     }
 )
 """The kinds whose leaving starts a period."""
@@ -85,7 +87,7 @@ def send_notice(desk: Desk, plan: Timetable, *, with_offer: bool) -> Letter:
 
 
 def send_cut_done(desk: Desk, cut: Cut, fee: FeeKind) -> str:
-    costs: dict[str, Any] = _costs(desk) | {"cut_cost": _fee(desk, fee, cut.cost_net)}
+    costs = _costs(desk) | {"cut_cost": _fee(desk, fee, cut.cost_net)}
     theft = cut.order.ground == "theft"
     return _send(
         desk, "disconnection-done", by_post=True, **_debt(desk), **costs, cut_on=cut.done_on, theft=theft
@@ -104,8 +106,19 @@ def send_rates(desk: Desk, agreement: Agreement, *, after_pause: bool = False) -
     )
 
 
-def send_agreement_ended(desk: Desk, agreement: Agreement, outstanding: Decimal) -> None:
-    _send(desk, "agreement-ended", statutory=agreement.statutory, outstanding=outstanding)
+def send_agreement_ended(desk: Desk, agreement: Agreement, outstanding: Decimal, *, broken: bool) -> None:
+    _send(desk, "agreement-ended", statutory=agreement.statutory, outstanding=outstanding, broken=broken)
+
+
+def send_welfare_information(desk: Desk) -> Letter | None:
+    address, ladder = desk.situation.settings.welfare_agency_address, desk.case.ladder
+    if address is None:
+        return None
+    name, street, postcode, city = address
+    agency = Recipient(name=name, street=street, postcode=postcode, city=city)
+    # A consent withdraws the notice, so its day no longer holds.
+    cut_on = ladder.notice.cut_on if ladder.notice and not ladder.welfare_consent else None
+    return _send(desk, "welfare-information", to=agency, consent=ladder.welfare_consent, cut_on=cut_on)
 
 
 def send_termination_warning(desk: Desk) -> Letter:
@@ -117,12 +130,8 @@ def send_termination(desk: Desk, *, theft: bool) -> Letter:
     return _send(desk, "termination-for-default", by_post=True, theft=theft)
 
 
-def _send(
-    desk: Desk, kind: str, /, *, by_post: bool = False, send_by: date | None = None, **facts: Any
-) -> Letter:
-    return Letter(
-        letter_id=desk.tx.send_letter(desk.contract, kind, by_post=by_post, send_by=send_by, **facts)
-    )
+def _send(desk: Desk, kind: str, /, **options_and_facts: Any) -> Letter:
+    return Letter(letter_id=desk.tx.send_letter(desk.contract, kind, **options_and_facts))
 
 
 def _debt(desk: Desk) -> dict[str, Any]:

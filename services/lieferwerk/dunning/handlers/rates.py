@@ -1,11 +1,11 @@
 """Offers, starts, pauses and ends payment agreements. `accounts` keeps their books."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 
 from lieferwerk.dunning import agreements
 from lieferwerk.dunning.bars import Verdict
-from lieferwerk.dunning.case import Agreement
+from lieferwerk.dunning.case import Agreement, Letter
 from lieferwerk.dunning.handlers import letters
 from lieferwerk.dunning.handlers.desk import Desk
 from lieferwerk_shared.domain import german
@@ -14,33 +14,33 @@ from lieferwerk_shared.domain.money import ZERO
 from lieferwerk_shared.messages.account_requests import DeferralAgreed, DeferralEnded
 from lieferwerk_shared.messages.accounts import AccountStatement
 
+NOTHING_TO_DEFER = "Es gibt keinen Rückstand, der zu stunden wäre."
+
 
 def rule(desk: Desk, *, statutory: bool = True) -> str:
     return (statutory and desk.situation.law.agreement_rule) or "§ 311 Abs. 1 BGB"
+
+
+def offer(desk: Desk, statement: AccountStatement, *, send_by: date | None = None) -> Letter:
+    desk.case.ladder.offer_is_open = True
+    return letters.send_offer(desk, statement.arrears, send_by=send_by)
 
 
 def offer_on_request(desk: Desk, statement: AccountStatement) -> None:
     """The offer leaves at once, well inside the week that § 41g Abs. 1 Satz 2 EnWG allows."""
     case, state = desk.case, desk.case.ladder
     if case.agreement or not statement.arrears:
-        desk.decide(
-            "declined", Verdict("no-arrears", "Es gibt keinen Rückstand, der zu stunden wäre.", rule(desk))
-        )
+        desk.decide("declined", Verdict("no-arrears", NOTHING_TO_DEFER, rule(desk)))
     elif not desk.situation.law.agreement or case.cut or state.agreement_broken:
-        turn_to_clerk(desk)
-    elif state.offer is None:
-        state.offer = letters.send_offer(desk, statement.arrears)
+        state.plan_wanted = True
+        reason = "Eine Abwendungsvereinbarung steht dem Kunden nicht offen. Ein Ratenplan ist zu prüfen."
+        desk.decide("declined", Verdict("no-offer", reason, rule(desk)))
+    else:
+        letter = offer(desk, statement)
+        # An offer that left with the notice stays the one that the order relies on.
+        state.offer = state.offer or letter
         reason = "Auf Verlangen des Kunden wird eine Abwendungsvereinbarung angeboten."
         desk.decide("agreement-offered", Verdict("requested", reason, rule(desk)))
-    else:
-        # A copy. The offer that left with the notice stays the one that counts.
-        letters.send_offer(desk, statement.arrears)
-
-
-def turn_to_clerk(desk: Desk) -> None:
-    desk.case.ladder.plan_wanted = True
-    reason = "Eine Abwendungsvereinbarung steht dem Kunden nicht offen. Ein Ratenplan ist zu prüfen."
-    desk.decide("declined", Verdict("no-offer", reason, rule(desk)))
 
 
 def follow(desk: Desk, agreement: Agreement, statement: AccountStatement) -> None:
@@ -53,7 +53,16 @@ def follow(desk: Desk, agreement: Agreement, statement: AccountStatement) -> Non
     else:
         agreement.behind_since = agreement.behind_since or today
         if today >= agreement.behind_since + timedelta(days=settings.grace_days):
-            _end(desk, agreement, statement)
+            _end(desk, agreement, statement, broken=True)
+            reason = f"{german.eur(statement.arrears)} an Raten oder laufenden Zahlungen sind ausgeblieben."
+            verdict = Verdict("behind", reason, rule(desk, statutory=agreement.statutory))
+            desk.decide("agreement-broken", verdict, behind_since=agreement.behind_since)
+
+
+def withdraw(desk: Desk, statement: AccountStatement) -> None:
+    if agreement := desk.case.agreement:
+        _end(desk, agreement, statement, broken=False)
+        desk.decide("agreement-withdrawn", Verdict("requested", "Der Kunde hat widerrufen.", "§ 355 BGB"))
 
 
 def pause(desk: Desk, months: int, statement: AccountStatement) -> None:
@@ -85,9 +94,7 @@ def _start(desk: Desk, agreement: Agreement, statement: AccountStatement) -> Non
     cited = rule(desk, statutory=agreement.statutory)
     if not arrears:
         desk.case.agreement = None
-        desk.decide(
-            "declined", Verdict("no-arrears", "Es gibt keinen Rückstand, der zu stunden wäre.", cited)
-        )
+        desk.decide("declined", Verdict("no-arrears", NOTHING_TO_DEFER, cited))
         return
     months = agreement.months or agreements.term_in_months(
         arrears=arrears, law=situation.law, aimed_rate=situation.settings.agreement_rate
@@ -115,19 +122,16 @@ def _book(desk: Desk, agreement: Agreement, *, after_pause: bool = False) -> Non
     letters.send_rates(desk, agreement, after_pause=after_pause)
 
 
-def _end(desk: Desk, agreement: Agreement, statement: AccountStatement) -> None:
-    case, state, today = desk.case, desk.case.ladder, desk.tx.today
+def _end(desk: Desk, agreement: Agreement, statement: AccountStatement, *, broken: bool) -> None:
+    case, state = desk.case, desk.case.ladder
     case.agreement, state.opened = None, True
     if agreement.statutory:
         # The threat lives on: a new notice is all that § 41g Abs. 1 Satz 11 EnWG asks for.
-        state.agreement_broken, state.offer = True, None
+        state.agreement_broken, state.offer, state.offer_is_open = broken, None, False
         if state.threat:
-            state.threat.valid_until = add_months(today, desk.situation.settings.threat_valid_months)
+            state.threat.valid_until = add_months(desk.tx.today, desk.situation.settings.threat_valid_months)
     desk.have_booked(DeferralEnded(contract_id=desk.contract_id, deferral_id=agreement.deferral_id))
-    letters.send_agreement_ended(desk, agreement, _outstanding(agreement, statement))
-    reason = f"{german.eur(statement.arrears)} an Raten oder laufenden Zahlungen sind ausgeblieben."
-    verdict = Verdict("behind", reason, rule(desk, statutory=agreement.statutory))
-    desk.decide("agreement-broken", verdict, behind_since=agreement.behind_since)
+    letters.send_agreement_ended(desk, agreement, _outstanding(agreement, statement), broken=broken)
 
 
 def _outstanding(agreement: Agreement, statement: AccountStatement) -> Decimal:

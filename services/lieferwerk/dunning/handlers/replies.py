@@ -9,18 +9,31 @@ from lieferwerk.dunning.service import service
 from lieferwerk.dunning.store import LOCATIONS
 from lieferwerk_shared.domain import german
 from lieferwerk_shared.messages.account_requests import FeeCharged
-from lieferwerk_shared.messages.grid_replies import GridOrderAnswered
+from lieferwerk_shared.messages.grid_replies import GridOrderAnswered, GridOrderUnacknowledged
 from lieferwerk_shared.runtime import Refused, Transaction
 
 
 @service.on
 def read_answer(tx: Transaction, answer: GridOrderAnswered) -> None:
+    contract_id, order = _find(tx, answer.order_id)
+    with open_case(tx, contract_id) as desk:
+        _apply(desk, order, answer)
+
+
+@service.on
+def note_silence(tx: Transaction, silence: GridOrderUnacknowledged) -> None:
+    """The order may have arrived all the same, so it stays open and can still be cancelled."""
+    contract_id, order = _find(tx, silence.order_id)
+    with open_case(tx, contract_id) as desk:
+        verdict = Verdict("grid-operator", "Der Netzbetreiber hat den Empfang nicht bestätigt.", MARKET_RULE)
+        desk.decide(f"{silence.concerns}-unacknowledged", verdict, order_id=order.order_id)
+
+
+def _find(tx: Transaction, order_id: str) -> tuple[str, Order]:
     for contract_id, case in tx.edit(LOCATIONS).cases.items():
-        if order := next((order for order in case.orders if order.order_id == answer.order_id), None):
-            with open_case(tx, contract_id) as desk:
-                _apply(desk, order, answer)
-            return
-    raise Refused(f"order {answer.order_id} is too old to be answered")
+        if order := next((order for order in case.orders if order.order_id == order_id), None):
+            return contract_id, order
+    raise Refused(f"order {order_id} is not among the newest of this location")
 
 
 def _apply(desk: Desk, order: Order, answer: GridOrderAnswered) -> None:
