@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
+from lieferwerk.metering.habits import PARTS, expected_ratios
 from lieferwerk.metering.shares import scaled, weight_of, year_later
+from lieferwerk_shared.domain.days import ONE_DAY
 from lieferwerk_shared.domain.profiles import Profile
 
-YEAR = timedelta(days=365)
+YEAR, MONTH, SHORTEST_SAMPLE = timedelta(days=365), timedelta(days=30), timedelta(days=25)
 TRUSTED_AFTER_DAYS = 14
 """A shorter history is blended with the annual consumption that the contract states."""
 
@@ -50,5 +53,48 @@ def by_profile(
 def forecast(
     *, history: Sequence[Sample], first_day: date, end: date, profile: Profile, annual_wh: int
 ) -> Forecast:
+    """Follow the customer's own level and seasons, where the readings are close enough to show them."""
     plain = by_profile(history=history, first_day=first_day, end=end, profile=profile, annual_wh=annual_wh)
-    return Forecast(plain, plain)
+    samples = _by_month([sample for sample in history if sample.end > history[-1].end - 3 * YEAR])
+    recent = last_year_of(samples)
+    level_wh = sum(sample.wh for sample in recent)
+    if len(recent) < 2 or level_wh <= 0:
+        return Forecast(plain, plain)
+    level_weight = sum(weight_of(profile, sample.first_day, sample.end) for sample in recent)
+    ratios = [
+        scaled(PARTS * max(wh, 0), level_weight, level_wh * weight_of(profile, a, b)) for a, b, wh in samples
+    ]
+    count = max((end - first_day) // MONTH, 1)
+    months = tuple(
+        pairwise(first_day + (end - first_day).days * n // count * ONE_DAY for n in range(count + 1))
+    )
+    expected = expected_ratios(tuple(sample[:2] for sample in samples), ratios, months)
+    weight = sum(ratio * weight_of(profile, *month) for ratio, month in zip(expected, months, strict=True))
+    wh = scaled(level_wh, weight, level_weight * PARTS)
+    # A few months say little of a long time ahead, so the standard profile keeps a share there.
+    known_days, wanted_days = sum((b - a).days for a, b, _ in samples), (end - first_day).days
+    wh = plain + scaled(wh - plain, min(known_days, wanted_days), wanted_days)
+    return Forecast(wh, plain, _between(samples, first_day - YEAR, end - YEAR, profile))
+
+
+def _by_month(history: Sequence[Sample]) -> list[Sample]:
+    """Join neighbouring samples, from the latest back, until each is about a month long."""
+    joined: list[Sample] = []
+    for sample in reversed(history):
+        later = joined[-1] if joined else None
+        if later and later.first_day == sample.end and later.end - later.first_day < SHORTEST_SAMPLE:
+            joined[-1] = Sample(sample.first_day, later.end, sample.wh + later.wh)
+        else:
+            joined.append(sample)
+    # A stray day or two would count like a month.
+    return [
+        sample for sample in reversed(joined) if (sample.end - sample.first_day).days >= TRUSTED_AFTER_DAYS
+    ]
+
+
+def _between(samples: Sequence[Sample], first_day: date, end: date, profile: Profile) -> int | None:
+    """Return the consumption of a time, if the samples cover it."""
+    parts = [(sample, max(sample.first_day, first_day), min(sample.end, end)) for sample in samples]
+    if sum(max((b - a).days, 0) for _, a, b in parts) < (end - first_day).days:
+        return None
+    return sum(scaled(s.wh, weight_of(profile, a, b), weight_of(profile, *s[:2])) for s, a, b in parts)

@@ -4,7 +4,16 @@ from bisect import insort
 from datetime import date, datetime, time
 from typing import Literal, NamedTuple
 
-from lieferwerk.metering.location import RANKS, Counts, Installation, Location, Point, by_day, counts_of
+from lieferwerk.metering.location import (
+    ONE_REGISTER,
+    RANKS,
+    Counts,
+    Installation,
+    Location,
+    Point,
+    by_day,
+    counts_of,
+)
 from lieferwerk.metering.plausibility import Doubt, doubt_about, likely_slip, runs_forward
 from lieferwerk_shared.domain.days import BERLIN, ONE_DAY, at
 from lieferwerk_shared.domain.money import from_wh
@@ -84,6 +93,8 @@ def take_reading(
     if found is None:
         return {entry: Verdict("rejected", "another meter: this meter number was not in place on that day")}
     meter, boundary = found
+    if reading.total is not None and meter.points and meter.registers == ONE_REGISTER:
+        counts = counts_of({"total": reading.total})
     obtained: Obtained = "substitute" if reading.status == "substitute" else reading.origin
     point = Point(boundary, counts, obtained, early_s, version_s, entry)
     verdicts = place(location, meter, point, trusted=trusted)

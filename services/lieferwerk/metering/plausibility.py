@@ -13,6 +13,7 @@ Finding = Literal["too-high", "slipped-digit", "swapped-registers"]
 
 SMALLEST_EXCESS_WH = 50 * KWH
 """Over a few days, double the usual is an ordinary washing day."""
+SHARE_KNOWN_AFTER_DAYS = 56
 SWAP_SHIFT_PERCENT, SWAP_FIT_PERCENT = 25, 10
 
 
@@ -96,7 +97,7 @@ def _shorter_or_turned(count: int) -> list[int]:
 def _looks_swapped(meter: Installation, before: Point, point: Point) -> bool:
     """Both registers may run forward and still be swapped: then only the swap keeps the usual NT share."""
     first = meter.points[0]
-    if (before.day - first.day).days < YEAR.days // 4 or min(point.counts) < max(before.counts):
+    if (before.day - first.day).days < SHARE_KNOWN_AFTER_DAYS or min(point.counts) < max(before.counts):
         return False
     steps = [(first, before.counts), (before, point.counts), (before, point.counts[::-1])]
     moved = [meter.advance(start.counts, counts) for start, counts in steps]

@@ -7,6 +7,7 @@ a clerk's decision. So the outcome does not depend on whether it came before or 
 from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import groupby
 from typing import NamedTuple
 
 from lieferwerk.metering.intake import (
@@ -67,9 +68,9 @@ def rebuild(location: Location, starts: Sequence[Start], entries: Sequence[Entry
     for start, following in zip(starts, [*starts[1:], None], strict=True):
         _begin_supply(location, start)
         own = [entry for entry in entries if entry.number not in verdicts and _precedes(entry, following)]
-        verdicts |= _install_all(location, [entry for entry in own if entry.new_meter], start)
+        verdicts |= _install_all(location, _exchanges_among(location, own), start)
         for entry in own:
-            if isinstance(entry.data, ReadingSubmitted) and not entry.new_meter:
+            if isinstance(entry.data, ReadingSubmitted) and entry.number not in verdicts:
                 verdicts |= take_reading(
                     location,
                     entry.data,
@@ -124,6 +125,23 @@ def _continues(location: Location, meter: Installation, point: Point) -> bool:
     return before is None or (
         len(before.counts) == len(point.counts) and runs_forward(location, meter, before, point)
     )
+
+
+def _exchanges_among(location: Location, entries: Sequence[Entry]) -> list[Entry]:
+    """MSCONS marks both readings of an exchange alike; the one of the meter in place is its last value."""
+    in_place = location.meters[-1].number
+    exchanges: list[Entry] = []
+
+    def day_of(entry: Entry) -> date:
+        return exchange_day(location, entry.data.read_at)
+
+    for _, same_day in groupby(sorted((e for e in entries if e.new_meter), key=day_of), key=day_of):
+        leaving = in_place
+        for entry in same_day:
+            if isinstance(entry.data, MeterExchanged) or not same_meter(entry.new_meter or "", leaving):
+                exchanges.append(entry)
+                in_place = entry.new_meter or leaving
+    return exchanges
 
 
 def _install_all(location: Location, exchanges: list[Entry], start: Start) -> Verdicts:

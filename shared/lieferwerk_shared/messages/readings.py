@@ -79,12 +79,14 @@ class ReadingSubmitted(Submission, type="reading.submitted"):
 
     read_at: ReadAt
     values: Values
+    total: Annotated[Number, Field(ge=0)] | None = None
+    """What the meter shows besides HT and NT. It counts where the contract has one register."""
     origin: Origin
     meter_number: Id | None = None
     status: ValueStatus = "measured"
     """A provisional value is kept but never billed."""
     installed: bool = False
-    """These are the first values of a new meter, whose predecessor's last values come as another reading."""
+    """It was taken at a meter exchange. A `meter_number` other than the one in place is the new meter."""
 
     @model_validator(mode="after")
     def _names_a_new_meter(self) -> Self:

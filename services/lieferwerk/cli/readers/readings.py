@@ -1,9 +1,10 @@
 """Reads a table of register readings: one row a reading, or one row a register."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date, datetime, time
 from decimal import Decimal
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +44,7 @@ from lieferwerk_shared.tables.table import words
 
 HT, NT = r"ht|hochtarif|(?<!off )peak|1 8 1", r"nt|niedertarif|off ?peak|1 8 2"
 _METER_NUMBER = r"(?:zaehler|geraete) ?(?:nummer|nr|id)|zaehler$|^meter$|meter (?:number|no|id|serial)|serial"
+_REGISTER = r"obis\w*|^register$|zaehlwerk"
 _ORIGIN = r"origin|herkunft|quelle|source|ableseart|ableser|abgelesen (?:von|durch)|read by"
 _NO_VALUE = rf"{NOT_OURS}|{_METER_NUMBER}|{_ORIGIN}|{MALO}|{MELO}|\w*datum|date|time|zeit|type|grund|reason"
 _ORIGINS = {
@@ -67,6 +69,7 @@ _REGISTERS = {
 }
 _OTHER_MEDIA = frozenset({"gas", "erdgas", "wasser", "water", "waerme", "fernwaerme", "heat"})
 MOST_UNPAIRED = 200_000
+SAMPLE_ROWS = 200
 
 
 def read_readings(
@@ -97,7 +100,20 @@ def _value_columns(table: Table, wanted: str | None) -> dict[str, Column]:
     vague = table.matching(
         r"values?|wert|messwert|strom|electricity|^k?wh$", but_not=f"{_NO_VALUE}|verbrauch"
     )
-    return {"total": table.one(totals or vague, what="the reading", option="--column")}
+    column = table.one(totals or vague, what="the reading", option="--column")
+    if not totals and not table.matching(f"{MALO}|{MELO}|{_REGISTER}") and _rises_and_falls(table, column):
+        cause = "rises and falls as a load curve does; use `import curve`, or insist with --column"
+        raise table.fault(table.header_row, CellError(column, cause))
+    return {"total": column}
+
+
+def _rises_and_falls(table: Table, column: Column) -> bool:
+    number, values = NumberReader(table, [column], unit=UNITS), []
+    for row in islice(table.rows(), SAMPLE_ROWS):
+        with suppress(CellError):
+            values.append(number(row, column))
+    steps = [later - earlier for earlier, later in pairwise(filter(None, values))]
+    return min(sum(step > 0 for step in steps), sum(step < 0 for step in steps)) >= 5
 
 
 class _Readings:
@@ -112,11 +128,17 @@ class _Readings:
         self._meter = optional(table, _METER_NUMBER, but_not=REGISTER_VALUE)
         self._origin = optional(table, _ORIGIN)
         self._status = optional(table, "status")
-        self._register = optional(table, r"obis\w*|^register$|zaehlwerk|^tarif$", but_not=REGISTER_VALUE)
+        self._register = optional(table, _REGISTER, but_not=REGISTER_VALUE)
         self._repeated: set[tuple[object, ...]] = set()
+        sample = list(islice(table.rows(), SAMPLE_ROWS))
+        # An export of a curve may give the register only now and then.
+        self._is_sparse = len(sample) == SAMPLE_ROWS and 2 * sum(map(self._is_blank, sample)) > len(sample)
         # A workbook stores midnight just as it stores a plain date; the rest of the column tells which it is.
-        cells = [row.cell(self._time.main.day) for row in islice(table.rows(), 200)]
+        cells = [row.cell(self._time.main.day) for row in sample]
         self._dates_are_midnights = 2 * sum(isinstance(cell, datetime) for cell in cells) > len(cells)
+
+    def _is_blank(self, row: Row) -> bool:
+        return all(row.cell(column) == "" for column in self._values.values())
 
     def _is_electricity(self, row: Row) -> bool:
         return self._medium is None or words(row.text(self._medium)) not in _OTHER_MEDIA
@@ -125,7 +147,7 @@ class _Readings:
         unpaired: dict[tuple[object, ...], tuple[int, dict[str, Decimal]]] = {}
         others = 0
         for row in self._table.rows():
-            if not self._is_electricity(row):
+            if not self._is_electricity(row) or (self._is_sparse and self._is_blank(row)):
                 others += 1
                 continue
             if len(unpaired) > MOST_UNPAIRED:
@@ -146,7 +168,7 @@ class _Readings:
                 yield self._table.fault(row, error)
         yield from (self._lacks_partner(*waiting) for waiting in unpaired.values())
         if others:
-            remark(self._table.path, f"rows of gas, water or heat were left out: {others}")
+            remark(self._table.path, f"rows that hold no electricity reading were left out: {others}")
 
     def _lacks_partner(self, row: int, values: dict[str, Decimal]) -> InputError:
         missing = "NT" if "ht" in values else "HT"
