@@ -6,9 +6,11 @@ import pytest
 from lieferwerk.market.meter_values import MOST_CURVE_VALUES
 from lieferwerk_shared.messages.envelope import LARGEST_INBOUND_BYTES, Message
 from lieferwerk_shared.messages.market_commands import ConfigurationAssigned
+from lieferwerk_shared.messages.reading_results import ReadingAccepted, ReadingRejected
 from lieferwerk_shared.messages.readings import CurveSubmitted, ReadingSubmitted, SubmissionCancelled
 from tests.harness import malo, recorded_contract
 from tests.market import wire
+from tests.market.conftest import MONDAY
 from tests.market.wire import MELO, METERS, curve, deliver, mscons, reading, register
 
 START = datetime(2026, 12, 19, 23, tzinfo=UTC)
@@ -38,6 +40,7 @@ def test_the_registers_of_a_meter_make_one_reading(registers, values):
     lines = "".join(register(obis, f"220:{value}", USED_FOR) for obis, value in registers.items())
     (data,) = wire.said(file(mscons("13017", f"+{MELO}\nRFF+MG:Z1", lines)))
     assert (data.melo_id, data.meter_number, data.values) == (MELO, "Z1", values)
+    assert data.total == (30 if "ht" in values else None)
     assert data.read_at.isoformat() == "2026-12-20T00:00:00+01:00"
 
 
@@ -154,3 +157,20 @@ def test_values_that_were_withdrawn_before_they_came_or_while_they_waited_never_
     deliver(market, withdrawal("B"))
     market.publish(ConfigurationAssigned(configuration_id="K-1", malo_id=malo()))
     assert market.published(ReadingSubmitted | SubmissionCancelled) == []
+
+
+def test_metering_accepts_a_meter_change_and_drops_a_withdrawn_reading(stage):
+    both = stage("market", "metering", start=MONDAY)
+    both.publish(recorded_contract(melo_id=MELO, first_day=date(2026, 1, 1)))
+    changed = "DTM+7:202606302200?+00:303", "DTM+60:202606300930?+00:303"
+    old, new = (
+        mscons("13017", f"+{MELO}\nRFF+MG:{meter}", register("1.8.0", f"220:{value}", *changed))
+        for meter, value in (("1TST0000000001", 11500), ("NEW", 0))
+    )
+    deliver(both, file(new, old, reading(1400, location=f"+{MELO}\nRFF+MG:NEW", document="A")))
+    ids = [message.id for message in both.messages(ReadingSubmitted)]
+    assert {result.submission_id for result in both.published(ReadingAccepted)} == set(ids)
+
+    deliver(both, withdrawal("A"))
+    assert [result.submission_id for result in both.published(ReadingRejected)] == ids[2:]
+    assert both.dead_letters() == []

@@ -2,18 +2,22 @@
 
 import json
 from collections import Counter
+from datetime import date
 
 import pytest
 import yaml
 
 from lieferwerk.market import utilmd_out
 from lieferwerk.market.edifact.writing import Envelope
+from lieferwerk.simulation import edifact_partners
 from lieferwerk.simulation.edifact_replies import layout_of
 from lieferwerk.simulation.partner_decisions import BRANCHES, PIDS, replies
 from lieferwerk_shared.domain.days import at
+from lieferwerk_shared.messages.grid_replies import GridOrderAnswered
 from tests.harness import lieferwerk, malo, new_contract
 from tests.market import handbook, wire
 from tests.market.conftest import MONDAY
+from tests.market.test_orders import CALL_OFF, CUT
 from tests.market.test_utilmd import TRANSACTIONS
 
 OUTCOMES = (
@@ -103,3 +107,17 @@ def test_every_scripted_reply_is_read_as_it_was_meant(request_):
             )
             (read,) = wire.said(content)
             assert read.model_dump(exclude={"malo_id"}) == reply.model_dump(exclude={"malo_id"})
+
+
+@pytest.mark.parametrize(
+    ("day", "expected"),
+    [(date(2027, 1, 6), ["accepted", "accepted"]), (date(2027, 1, 8), ["accepted", "done", "refused"])],
+)
+def test_the_grid_operator_calls_a_cut_off_until_it_is_done(stage, day, expected):
+    both = stage("market", edifact_partners.service, start=MONDAY)
+    both.publish(CUT)
+    both.begin_day(day)
+    both.publish(CALL_OFF)
+    both.finish_day(date(2027, 1, 31))
+    assert [answer.outcome for answer in both.published(GridOrderAnswered)] == expected
+    assert both.open_tasks() == both.dead_letters() == []

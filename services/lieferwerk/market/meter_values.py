@@ -59,6 +59,7 @@ def readings(body: Group, malo: str | None) -> Iterator[Payload]:
             **_origin(body, place, malo),
             read_at=read_at,
             values={register: _kwh(value) for register, value in registers.items()},
+            total=_total(tariffs) if "ht" in registers else None,
             origin="customer" if by_customer else "meter-operator",
             meter_number=place[2] or None,
             installed=bool(place[2] and notes.find("DTM+60")),
@@ -160,6 +161,11 @@ def _registers(tariffs: Tariffs) -> dict[Register, Value]:
     if "0" in tariffs or tariffs.keys() == {"1"}:
         return {"total": tariffs.get("0") or tariffs["1"]}
     raise Rejection(ErrorCode.UNKNOWN_OBIS, "PIA+5", "give the register 1.8.0, or both 1.8.1 and 1.8.2")
+
+
+def _total(tariffs: Tariffs) -> Decimal:
+    """A modern meter may report two tariffs although its contract has one."""
+    return _kwh(tariffs["0"]) if "0" in tariffs else _kwh(tariffs["1"]) + _kwh(tariffs["2"])
 
 
 def _read_at(notes: Group) -> datetime | date:

@@ -12,6 +12,7 @@ from lieferwerk.market.edifact.faults import ErrorCode, Rejection
 from lieferwerk.market.edifact.segments import COMPONENT, ELEMENT, Group, Segment, amount_of
 
 _QUANTITY, _BEGIN, _END = f"QTY{ELEMENT}", f"DTM{ELEMENT}163{COMPONENT}", f"DTM{ELEMENT}164{COMPONENT}"
+_CLOCK = {f"{minute // 60:02}{minute % 60:02}": timedelta(minutes=minute) for minute in range(24 * 60)}
 
 
 @dataclass(slots=True)
@@ -75,18 +76,19 @@ def _values(segments: Sequence[str]) -> list[Value]:
 
 
 def _moment(rest: str, qualifier: str, earlier: datetime | None) -> datetime:
-    if moment := _zoned_moment(rest):
-        return moment
+    midnight, clock = _midnight(rest[:8], rest[12:]), _CLOCK.get(rest[8:12])
+    if midnight and clock is not None:
+        return midnight + clock
     return moment_of(Segment(f"DTM{ELEMENT}{qualifier}{COMPONENT}{rest}"), not_before=earlier)
 
 
-@lru_cache(maxsize=4096)
-def _zoned_moment(rest: str) -> datetime | None:
-    """Each value begins where the last one ended, and the locations of a file share their days."""
-    if len(rest) != 19 or not rest.endswith("303"):
+@lru_cache(maxsize=1024)
+def _midnight(day: str, offset_and_format: str) -> datetime | None:
+    """Return the start of a day in format 303, which a curve names some two hundred times."""
+    if offset_and_format[3:] != f"{COMPONENT}303":
         return None
     try:
-        return moment_of(Segment(f"DTM{ELEMENT}{COMPONENT}{rest}"))
+        return moment_of(Segment(f"DTM{ELEMENT}{COMPONENT}{day}0000{offset_and_format}"))
     except Rejection:
         return None
 
