@@ -86,9 +86,8 @@ def _rights_on_moving(
     # A clause with an offer repeats the statute, and like it is meant for households.
     if rules.notice and (household or not rules.offer_within):
         last_day = max(rules.notice.after(received_on), moves_out_on)
-        offer_until = rules.offer_within and min(
-            rules.offer_within.after(received_on), MOVE_OFFER_WITHIN.after(received_on)
-        )
+        within = rules.offer_within
+        offer_until = min(within.after(received_on), MOVE_OFFER_WITHIN.after(received_on)) if within else None
         yield End(month_end(last_day) if rules.to_month_end else last_day, "move", BY_TERMS, offer_until)
     if household and terms.supply == "special":
         last_day = max(MOVE_NOTICE.after(received_on), moves_out_on)

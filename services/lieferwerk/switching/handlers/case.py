@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from lieferwerk.switching.dossiers import Dossier
 from lieferwerk.switching.machines import JOINING, JOINING_TEXTS, LEAVING, LEAVING_TEXTS, Joining, Leaving
@@ -69,8 +69,8 @@ class Case:
         publish_contract(self.tx, contract.model_copy(update={**changes, "version": contract.version + 1}))
         return True
 
-    def write(self, kind: str, /, **facts: object) -> str:
-        return self.tx.send_letter(self.contract, kind, by_post=False, send_by=None, **facts)
+    def write(self, kind: str, /, **facts: Any) -> str:
+        return self.tx.send_letter(self.contract, kind, **facts)
 
     def ask_clerk(self, kind: str, text: str, *actions: Action, due: date | None = None) -> None:
         open_task(self.tx, kind, self.id, text, contract_id=self.id, actions=actions, due=due)

@@ -55,13 +55,13 @@ def submit_terms_change(tx: Transaction, change: TermsChangeSubmitted) -> None:
 def announce_page(tx: Transaction, page: TermsPageDue) -> None:
     change, name = page.change, str(page.change.first_day)
     rows = tx.select(store.page_of_locations(after=page.after))
-    for malo_id, body in rows:
-        for contract in store.contracts_in(body):
+    for row in rows:
+        for contract in store.contracts_in(row.body):
             if _is_concerned(tx, contract, change):
                 letter = TermsLetterDue(change=change, contract_id=contract.contract_id)
-                tx.schedule(letter, tx.now, name=f"{contract.contract_id}:{name}", key=malo_id)
+                tx.schedule(letter, tx.now, name=f"{contract.contract_id}:{name}", key=row.key)
     if len(rows) == store.PAGE_LOCATIONS:
-        tx.schedule(TermsPageDue(change=change, after=rows[-1][0]), tx.now, name=name)
+        tx.schedule(TermsPageDue(change=change, after=rows[-1].key), tx.now, name=name)
 
 
 def _is_concerned(tx: Transaction, contract: Contract, change: TermsChangeSubmitted) -> bool:
