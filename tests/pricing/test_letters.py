@@ -37,7 +37,8 @@ def test_the_letter_states_cause_extent_components_share_and_the_right_to_termin
         "www.netztransparenz.de",
     ):
         assert passage in text
-    assert "Sie können ohne Frist kündigen." in pages_of(last_pdf(s))[0]
+    first_page = pages_of(last_pdf(s))[0]
+    assert "Sie können ohne Frist kündigen." in first_page and "Der Anlass" in first_page
     assert [told.binding for told in s.published(PriceChangeAnnounced)] == [True]
 
 

@@ -69,8 +69,6 @@ def reductions(
     load: Load | None,
     grid_operator: str,
 ) -> Iterator[Posting]:
-    if 2 in modules and len(set(modules)) > 1:
-        raise UnpriceableError("module 2 of § 14a EnWG cannot be combined with another module")
     used = [entry for entry in _used(slices, profile) if entry[0].period.first_day >= MODULES_FROM]
     if 2 in modules:
         lines = list(_module_2(used))
