@@ -8,7 +8,7 @@ from lieferwerk_shared.messages.letters import LetterLapsed, LetterSent
 from lieferwerk_shared.messages.operations import DeadLetterDecided, MessageDeadLettered
 from lieferwerk_shared.runtime import handover
 from lieferwerk_shared.runtime.workspace import Workspace
-from tests.harness import lieferwerk, recorded_contract
+from tests.harness import lieferwerk, malo, recorded_contract
 from tests.letters.reading import last_pdf, pages_of
 from tests.letters.samples import ISSUED_ON, cancellation, invoice, note, request, started
 
@@ -119,12 +119,13 @@ def test_a_letter_waits_for_the_address_that_it_was_meant_for(letters):
     assert "Testhaushalt 1 Neue Gasse 2" in pages_of(last_pdf(letters))[0]
 
 
-def test_a_letter_to_a_third_party_bears_their_address(letters):
+def test_a_letter_to_a_third_party_bears_their_address_and_nothing_of_the_contract(letters):
     to = Recipient(name="Testberatung", street="Ratgasse 3", postcode="01067", city="Dresden")
     letters.publish(note(to=to))
     letters.finish_day()
     [page] = pages_of(last_pdf(letters))
     assert "Testberatung Ratgasse 3 01067 Dresden" in page and "Guten Tag Testberatung," in page
+    assert not any(private in page for private in ("V-1", malo(), "Beispielweg", "Testhaushalt"))
 
 
 def test_after_downtime_a_letter_counts_from_the_day_on_which_it_really_left(letters):

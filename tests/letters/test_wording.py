@@ -1,7 +1,9 @@
 from datetime import date
+from typing import get_args
 
 import pytest
 
+from lieferwerk.letters.blocks import Style
 from lieferwerk.letters.catalogue import Catalogue, check_own_wording
 from lieferwerk.letters.documents import invoice_document, requested_document
 from lieferwerk.letters.energy_mix import EXAMPLE, read_energy_mix
@@ -83,6 +85,21 @@ def test_lists_and_forms_are_printed_and_an_enclosure_follows_the_closing(config
     letter, enclosure = pages_of(written(config).pdf(config, for_screen=True))
     assert "erstens Freundliche Grüße" in letter
     assert "Antwort Ich stimme zu. Unterschrift" in enclosure
+
+
+def test_every_style_prints_its_title_and_its_text(configured):
+    more = {
+        "table": 'rows = [["a"]]',
+        "figures": 'rows = [["a", "b", "c"]]',
+        "bars": 'rows = [["a", "0 kWh"]]',
+        "shares": 'head = ["", "a"]\nrows = [["b", "100 %"]]',
+        "transfer": 'amount = "0"',
+    }
+    styles = get_args(Style)
+    blocks = (f'style = "{s}"\ntitle = "Titel {s}"\ntext = "Satz {s}"\n{more.get(s, "")}' for s in styles)
+    config = configured(files=wording("\n[[block]]\n".join(blocks)))
+    text = " ".join(pages_of(written(config).pdf(config, for_screen=False)))
+    assert [style for style in styles if f"Titel {style} Satz {style}" not in text] == []
 
 
 @pytest.mark.parametrize(

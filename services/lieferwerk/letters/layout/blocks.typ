@@ -64,13 +64,12 @@
     columns: (31mm, 1fr), row-gutter: 2.1mm,
     ..for (label, value) in data.rows { (text(fill: muted, label), bold(plain(value))) },
   )
-  if data.code == none { return details }
-  grid(
+  if data.code == none { details } else { grid(
     columns: (1fr, 27mm, 22mm), column-gutter: 4mm, align: horizon,
     details,
     align(right, text(size: 7.5pt, fill: muted)[#bold[GiroCode] \ Mit der Banking-App scannen und zahlen]),
     image(bytes(data.code), format: "svg", width: 22mm, alt: "GiroCode"),
-  )
+  ) }
 })
 
 #let drawings = (list: listing, form: form, table: tabular, figures: figures, bars: bars, shares: shares, transfer: transfer)
@@ -92,7 +91,8 @@
   paragraphs(data.text)
 } else {
   if data.title != "" { heading(level: 2, plain(data.title)) }
-  if data.style == "text" { return paragraphs(data.text) }
-  if data.text != () { block(sticky: true, below: 0.9em, paragraphs(data.text)) }
-  drawings.at(data.style)(data)
+  if data.style == "text" { paragraphs(data.text) } else {
+    if data.text != () { block(sticky: true, below: 0.9em, paragraphs(data.text)) }
+    drawings.at(data.style)(data)
+  }
 }

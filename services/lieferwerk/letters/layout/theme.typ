@@ -11,9 +11,13 @@
 
 #let bold(body) = text(weight: "semibold", body)
 
-// A word wider than its column may break anywhere, with nothing added to it.
+// A word wider than its column may break anywhere, with nothing added to it. A web address stays whole.
 #let long-word = regex("[!-~\u{A1}-\u{52F}]{38,}")
-#let plain(string) = if string.contains(long-word) {
+#let web-address = regex("www\\.[a-z0-9./-]{1,60}[a-z/][.,)]*")
+#let plain(string) = if string.contains(web-address) and not string.contains(regex("\\S{70}")) {
+  show web-address: box
+  string
+} else if string.contains(long-word) {
   show long-word: word => word.text.clusters().map(box).join()
   string
 } else { string }
