@@ -1,5 +1,6 @@
 import pytest
 
+from lieferwerk.simulation.market_partners import service as market_partners
 from tests.switching.support import MONDAY
 
 
@@ -9,8 +10,6 @@ def office(stage):
     started = []
 
     def start(*more, partners=(), on=MONDAY, refusals=False, **options):
-        from lieferwerk.simulation.market_partners import service as market_partners
-
         silent = partners == "silent"
         options["simulation"] = {"partners": "silent"} if silent else {"answers": dict(partners)}
         s = stage("switching", "pricing", "letters", *more, market_partners, start=on, **options)

@@ -7,6 +7,7 @@ from lieferwerk.switching.trees import same_customer
 from lieferwerk_shared.domain.days import at
 from lieferwerk_shared.messages.contract_requests import PreviousYearReported, PreviousYearRequested
 from lieferwerk_shared.messages.contracts import SupplyEnded, TerminationConfirmed
+from lieferwerk_shared.messages.market_in import SupplierTerminates
 from lieferwerk_shared.messages.market_out import (
     CancellationAnswerSent,
     DeregistrationSent,
@@ -106,8 +107,6 @@ def test_a_termination_for_a_location_that_we_do_not_supply_is_refused(office, l
 
 
 def test_a_termination_that_overtakes_the_contracts_import_finds_it(office):
-    from lieferwerk_shared.messages.market_in import SupplierTerminates
-
     s = office()
     s.publish(
         SupplierTerminates(

@@ -56,6 +56,23 @@ def test_the_letter_says_why_a_move_reported_late_cannot_end_in_the_past(office)
     assert (contract(s).customer.street, contract(s).site.street) == ("Neuer Weg 2", "Beispielweg 1")
 
 
+@pytest.mark.parametrize(
+    ("tariff", "moves_out_on", "tell_by"),
+    [
+        ("geldern-example", "2026-03-13", "27.02.2026"),
+        ("geldern-example", "2026-03-16", None),
+        ("ehinger-example", "2026-03-15", "01.03.2026"),
+        ("ehinger-example", "2026-03-16", None),
+    ],
+)
+def test_the_letter_names_a_missed_day_for_reporting_the_move(office, tariff, moves_out_on, tell_by):
+    s = office()
+    imported(s, tariff)
+    tell(s, "termination.received", reason="move", last_day=moves_out_on)
+    text = letter_text(s, "termination-confirmation")
+    assert f"bis zum {tell_by} mitteilen" in text if tell_by else "mitteilen sollen" not in text
+
+
 def test_letters_go_to_the_new_address_only_after_the_move(office):
     s = office()
     imported(s)
@@ -77,6 +94,8 @@ def test_a_contract_taken_along_keeps_its_tariff_its_term_and_its_mandate(office
     assert (new.first_term_until, new.mandate, new.continues) == (day("2026-12-31"), old.mandate, "V-1")
     assert [r.reason for r in s.published(RegistrationSent)] == ["E01"]
     assert len(s.published(SupplyStarted)) == 1
+    first = s.published(Contract, contract_id=THERE)[0]
+    assert (first.customer.street, new.customer.street) == ("Beispielweg 1", "Neuer Weg 2")
     assert "Widerruf" not in letter_text(s, "contract-confirmation")
 
 

@@ -3,6 +3,7 @@
 import pytest
 
 from lieferwerk.simulation import grid_operator, grid_readings
+from lieferwerk_shared.domain.days import ONE_DAY
 from lieferwerk_shared.messages.accounts import AccountChanged
 from lieferwerk_shared.messages.grid_orders import DisconnectionCancelled, DisconnectionOrdered
 from lieferwerk_shared.messages.invoices import InvoiceIssued
@@ -30,7 +31,7 @@ def read(s, on, total):
 def live_until_the_order(s):
     while not s.published(DisconnectionOrdered):
         assert s.today < day("2026-07-01")
-        s.finish_day(s.today.fromordinal(s.today.toordinal() + 1))
+        s.finish_day(s.today + ONE_DAY)
     return s.published(DisconnectionOrdered)[0]
 
 
@@ -64,7 +65,8 @@ def test_a_switch_during_dunning_goes_ahead_and_nobody_is_cut_off(office):
     s = office(*OTHERS, grid_operator.service, on=day("2026-01-01"))
     imported(s)
     while "disconnection-threat" not in letters(s):
-        s.finish_day(s.today.fromordinal(s.today.toordinal() + 1))
+        assert s.today < day("2026-07-01")
+        s.finish_day(s.today + ONE_DAY)
     rival_terminates(s, s.today, fixed=False)
     s.finish_day(day("2026-09-30"))
     assert [reply.code for reply in s.published(TerminationAnswerSent)] == ["A09"]

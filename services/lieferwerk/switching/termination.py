@@ -6,9 +6,10 @@ from datetime import date
 
 from lieferwerk.switching.deadlines import earliest_last_day
 from lieferwerk.switching.dossiers import SpecialRight
-from lieferwerk_shared.domain.days import ONE_DAY, Span, month_end
+from lieferwerk_shared.domain.calendars import WorkingDays
+from lieferwerk_shared.domain.days import ONE_DAY, Span, add_months, month_end
 from lieferwerk_shared.domain.notice import Binding
-from lieferwerk_shared.domain.terms import Terms
+from lieferwerk_shared.domain.terms import MoveRules, Terms
 from lieferwerk_shared.messages.contracts import EndReason
 
 MOVE_NOTICE = Span(days=42)
@@ -92,6 +93,14 @@ def _rights_on_moving(
     if household and terms.supply == "special":
         last_day = max(MOVE_NOTICE.after(received_on), moves_out_on)
         yield End(last_day, "move", "§ 41b Abs. 5 EnWG", MOVE_OFFER_WITHIN.after(received_on))
+
+
+def day_to_tell_of_move(*, rules: MoveRules, working_days: WorkingDays, moves_out_on: date) -> date | None:
+    """Return the last day for reporting a move. Missing it costs no right, only the days until the end."""
+    if rules.tell_working_days_ahead:
+        return working_days.add(moves_out_on, -rules.tell_working_days_ahead)
+    ahead = rules.tell_ahead
+    return add_months(moves_out_on, -ahead.months) - ahead.days * ONE_DAY if ahead else None
 
 
 def _not_retroactive(end: End, today: date) -> End:

@@ -81,6 +81,8 @@ class NewHome(Part):
     malo_id: MaloId
     melo_id: MeloId | None = None
     site: Address
+    state: State | None = None
+    """For its holidays; within the same grid area it stays as it was."""
     grid_operator: PartnerId
     meter: Meter
     first_day: Day | None = None

@@ -113,7 +113,7 @@ def _let_go(case: Case, end: End, received_on: date) -> None:
 
 def _ask_for_previous_year(case: Case, answer: dict[str, object]) -> None:
     """The confirmation waits for last year's consumption, which it must state (§ 40 Abs. 2 Nr. 7 EnWG)."""
-    tx, request_id = case.tx, case.tx.message.id
+    tx, request_id = case.tx, f"{case.tx.message.source}:{case.tx.message.id}"
     case.location.held_answers[request_id] = to_jsonable_python(answer)
     tx.publish(PreviousYearRequested(request_id=request_id, contract_id=case.id))
     timer = PreviousYearOverdue(request_id=request_id, contract_id=case.id)

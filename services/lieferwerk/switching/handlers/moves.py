@@ -73,6 +73,16 @@ def note_move(case: Case, notice: TerminationReceived, *, ordinary: End, receive
     return end
 
 
+def missed_day_to_tell(case: Case, *, received_on: date) -> date | None:
+    """Return the day by which the terms wanted to hear of the move, if the customer was later."""
+    if case.dossier.moves_out_on is None:
+        return None
+    tell_by = termination.day_to_tell_of_move(
+        rules=case.terms.move, working_days=case.post.working_days, moves_out_on=case.dossier.moves_out_on
+    )
+    return tell_by if tell_by and received_on > tell_by else None
+
+
 def _leaves_grid_area(case: Case, notice: TerminationReceived) -> bool:
     home = notice.new_home
     return home.grid_operator != case.contract.grid_operator if home else notice.leaves_grid_area
@@ -201,8 +211,7 @@ def _take_along(case: Case, home: NewHome, *, moves_out_on: date, offer: bool) -
 
 def _contract_at(home: NewHome, old: Contract, *, first_day: date) -> ContractSigned:
     choice = old.choices[-1]
-    # The state of the old address says nothing about the holidays at the new one.
-    state = old.customer.state if home.site.postcode == old.customer.postcode else None
+    state = home.state or (old.customer.state if home.grid_operator == old.grid_operator else None)
     return ContractSigned.model_validate(
         dict(home)
         | {
@@ -211,7 +220,7 @@ def _contract_at(home: NewHome, old: Contract, *, first_day: date) -> ContractSi
             "tariff": choice.tariff,
             "billing": choice.billing,
             "annual_kwh": old.annual_kwh if home.annual_kwh is None else home.annual_kwh,
-            "customer": old.customer.model_copy(update={**dict(home.site), "state": state}),
+            "customer": old.customer.model_copy(update={"state": state}),
             "mandate": old.mandate and dict(old.mandate),
             "profile": old.profile,
             "moving_in": True,
@@ -226,6 +235,7 @@ def move_in(tx: Transaction, timer: MoveInDue) -> None:
     winning.take_on(tx, timer.new, taken_along=timer.old)
     other_grid = timer.new.grid_operator != timer.old.grid_operator
     case = Case(tx, timer.new.contract_id)
+    _forward(case, timer.new.site, moves_out_on=None, by=timer.new.first_day - ONE_DAY)
     if other_grid and case.terms.move.leaving_grid_area == "supplier-may-end":
         case.ask_clerk(
             "move-to-other-grid",

@@ -100,6 +100,7 @@ def _confirm(case: Case, end: End, *, received_on: date, wish: date | None, aske
         rule=end.rule,
         delayed_by_market=end.delayed_by_market,
         offer_until=dossier.offer_until if end.reason == "move" else None,
+        tell_by=moves.missed_day_to_tell(case, received_on=received_on),
         could_end_on=open_right.last_day if open_right and open_right.last_day < end.last_day else None,
     )
 
