@@ -54,8 +54,12 @@ def test_a_higher_instalment_cancels_the_order_on_the_first_of_its_month(office)
 def test_a_payment_that_crosses_the_statement_cancels_the_order_at_once(office):
     case = office().evening_of(date(2026, 4, 21))
     case.go_down("accounts")
-    case.evening_of(ORDER_DAY).come_up()
+    case.evening_of(ORDER_DAY)
+    # The statement is written and the payment booked before dunning reads either.
+    case.stage.world.network.take_down("dunning")
+    case.stage.world.settle()
     case.pay()
+    case.come_up()
     assert case.days_of(DisconnectionOrdered) == case.days_of(DisconnectionCancelled) == [ORDER_DAY]
 
 
@@ -223,6 +227,13 @@ def test_a_release_that_comes_months_late_brings_one_new_notice_first(office):
     case.until("ordered")
     assert case.sent("disconnection-notice") == [date(2026, 4, 14), date(2026, 8, 3)]
     assert case.findings(expects_orders=False) == []
+
+
+def test_a_hold_takes_back_the_request_for_release_even_after_the_notice_has_run_out(office):
+    case = office(dunning={"clerk_releases_orders": True}).evening_of(date(2026, 7, 1))
+    assert "order-release" in case.tasks()
+    case.send("hold.placed", reason="hardship")
+    assert case.wait(0).tasks() == {}
 
 
 def test_a_release_does_not_outlive_its_ground(office):

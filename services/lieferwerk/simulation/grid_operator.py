@@ -2,7 +2,6 @@
 
 from pydantic import Field
 
-from lieferwerk.simulation.settings import Simulation
 from lieferwerk_shared.domain.calendars import MARKET_DAYS
 from lieferwerk_shared.messages.base import Timer
 from lieferwerk_shared.messages.grid_orders import (
@@ -27,12 +26,12 @@ class Visit(Timer, type="grid-operator.visit"):
 
 TABLES = new_tables()
 VISITS = Documents("visits", Visits, TABLES)
-service = Service("grid-operator", TABLES, settings=[Simulation], keeps_contracts=False, simulated=True)
+service = Service("grid-operator", TABLES, keeps_contracts=False, simulated=True)
 
 
 @service.on
 def accept(tx: Transaction, order: DisconnectionOrdered | ReconnectionOrdered) -> None:
-    if tx.config.section(Simulation).partners == "silent" or order.order_id in tx.view(VISITS).planned:
+    if order.order_id in tx.view(VISITS).planned:
         return
     day = MARKET_DAYS.add(tx.today, 1)
     if isinstance(order, DisconnectionOrdered):

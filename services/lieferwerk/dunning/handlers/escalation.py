@@ -51,7 +51,10 @@ def _climb(desk: Desk, statement: AccountStatement) -> None:
                 released=state.release == "given",
                 bank_statements_until=statement.bank_statements_until,
             )
-        case _:
+        case "barred":
+            state.release = None  # Also where the notice had run out while it waited for a clerk.
+            desk.hold_back(step.verdict)
+        case "wait":
             # The setting may have been switched on after the notice left.
             if step.verdict.code == "release":
                 state.release = "asked"
