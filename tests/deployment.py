@@ -62,18 +62,19 @@ class Deployment:
         times = [ms for row in self._ask(NEXT_DUE) for ms in row if ms is not None]
         return from_epoch_ms(min(times)) if times else None
 
-    def busy(self):
-        """Say if anything is due, unpublished or unread. The outboxes' counters show what moved meanwhile."""
-        counter = (
-            "SELECT last_value FROM outbox_position_seq"
-            if self.on_kafka
-            else "SELECT max(position) FROM outbox"
+    def published_so_far(self):
+        on_kafka = "SELECT last_value - (NOT is_called)::int FROM outbox_position_seq"
+        return sum(
+            n or 0 for (n,) in self._ask(on_kafka if self.on_kafka else "SELECT max(position) FROM outbox")
         )
-        before = self._ask(counter)
+
+    def busy(self):
+        """Say if anything is due, unpublished or unread, or has moved while this was being asked."""
+        before = self.published_so_far()
         if self._is_due() or (self.on_kafka and self._ask("SELECT 1 FROM outbox LIMIT 1")):
             return True
         waiting = any(backlog.lag for backlog in backlogs(self.installation).values())
-        return waiting or self._is_due() or self._ask(counter) != before
+        return waiting or self._is_due() or self.published_so_far() != before
 
     def settle(self, seconds=300):
         eventually(lambda: not self.busy(), "all messages to be handled", seconds=seconds, every=0.5)

@@ -5,6 +5,7 @@ import sys
 from datetime import datetime
 from pathlib import Path
 
+from lieferwerk.cli.main import prepare_process
 from lieferwerk.cli.wiring import load_services
 from lieferwerk_shared.config import load_config
 from lieferwerk_shared.domain.days import BERLIN
@@ -28,6 +29,7 @@ class FileClock:
 
 
 if __name__ == "__main__":
+    prepare_process()
     config, clock = load_config(), FileClock(os.environ["TEST_CLOCK"])
     logs.configure(config.settings.log_level)
     Host(

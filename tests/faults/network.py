@@ -1,4 +1,4 @@
-"""A network that behaves as Kafka may on its worst day, and crashes the services on it. A seed decides all."""
+"""Behaves as Kafka may on its worst day, and crashes the services on it. A seed decides everything."""
 
 import random
 from collections import Counter, defaultdict
@@ -119,7 +119,8 @@ class FaultyNetwork:
             results = []
             for point in self._crash_points():
                 if self._survives(point, lambda: results.append(work())) or point == "after a commit":
-                    return results[0] if results else True
+                    break
+            return results[0] if results else True
 
         worker.database.writing = fragile_writing
         worker.tick = lambda: with_crashes(tick)

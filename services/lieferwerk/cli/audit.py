@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from lieferwerk_shared.messages.contracts import CONTRACTS
 from lieferwerk_shared.runtime import Service
 from lieferwerk_shared.runtime.database import Database, Session
 
@@ -20,7 +21,8 @@ def audit_books(services: Sequence[Service], databases: Mapping[str, Database]) 
     differences = []
     for service in services:
         with databases[service.name].reading(snapshot=True) as session:
-            copies = {"contracts": _contract_copies} if service.keeps_contracts else {}
+            has_contracts = service.keeps_contracts or service.may_write(CONTRACTS)
+            copies = {"contracts": _contract_copies} if has_contracts else {}
             for kind, read in (copies | service.figures).items():
                 figures[kind][service.name] = dict(read(session))
             differences += [

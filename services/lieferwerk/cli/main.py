@@ -1,6 +1,8 @@
 """The `lieferwerk` command. Exit 0 is success, 1 is refused input or a failed check, 2 is a wrong call."""
 
+import gc
 import importlib
+import io
 import os
 import pkgutil
 import sys
@@ -43,7 +45,19 @@ def build_app() -> typer.Typer:
     return app
 
 
+def prepare_process() -> None:
+    # A batch keeps thousands of objects alive, and at the default a third of its time goes to looking at them.
+    gc.set_threshold(100_000, 20, 100)
+    # The matrices of an estimate are too small to gain from threads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        # Messages and logs are UTF-8 whatever the locale says.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
 def main() -> None:
+    prepare_process()
     try:
         build_app()(prog_name="lieferwerk")
     except InputError as error:

@@ -32,7 +32,7 @@ def print_summary(journal: Journal, out: Path) -> None:
         f"{len(journal.balances)} contracts, {journal.counts.total()} messages, {len(tasks)} clerks' tasks.",
         f"{len(standing)} invoices over {sum(Decimal(invoice['gross']) for invoice in standing):,.2f} EUR,"
         f" {sum(invoice['estimated'] for invoice in standing)} of them estimated;"
-        f" {len(cancelled)} more were cancelled.",
+        f" cancelled and replaced: {len(cancelled)}.",
         f"{len(letters)} letters" + (f": {', '.join(f'{n} {kind}' for kind, n in kinds)}." if kinds else "."),
         *(
             f"Dead letter in {dead['service']} on {dead['day']}: {dead['reason']}"

@@ -57,10 +57,11 @@ class KafkaNetwork:
         while not self._is_drained():
             if self._running.done():
                 self._running.result()
-            if not self._backoff.failing:
+            faults = [*self._backoff.failing.values(), *filter(None, (link.fault() for link in self.links))]
+            if not faults:
                 healthy_at = time.monotonic()
             elif time.monotonic() - healthy_at > LONGEST_OUTAGE_S:
-                raise InputError(f"the simulation gave up: {'; '.join(self._backoff.failing.values())}")
+                raise InputError(f"the simulation gave up: {'; '.join(faults)}")
             await asyncio.sleep(0.002)
 
     def _is_drained(self) -> bool:

@@ -27,7 +27,6 @@ def outsiders(scenario: Scenario) -> list[Service]:
     partners = ["edifact_partners"] if scenario.wire == "edifact" else ["grid_operator", "market_partners"]
     names = ["payers", *(partners if scenario.partners == "cooperative" else [])]
     names += ["grid_readings"] if scenario.grid_readings else []
-    names = [n for n in names if importlib.util.find_spec(f"lieferwerk.simulation.{n}")]  # TEMPORARY
     return [importlib.import_module(f"lieferwerk.simulation.{name}").service for name in names]
 
 

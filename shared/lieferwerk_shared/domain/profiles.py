@@ -5,7 +5,7 @@ A rolled-out year does not add up to exactly its nominal energy, so use ratios o
 
 from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal
+from decimal import ROUND_DOWN, Decimal
 from functools import cache
 from importlib.resources import files
 from itertools import accumulate
@@ -71,6 +71,6 @@ def split(kwh: Decimal, weights: Sequence[int]) -> list[Decimal]:
     for part in weights[:-1]:
         share = rounded(kwh * part / total, WHOLE)
         # Rounding up a tiny quantity must not leave a later share with the opposite sign.
-        shares.append(share if abs(share) <= abs(rest) else rest)
+        shares.append(share if abs(share) <= abs(rest) else rest.quantize(WHOLE, ROUND_DOWN))
         rest -= shares[-1]
     return [*shares, rest]

@@ -16,6 +16,10 @@ class Topic:
     public: bool = False
     """Integrators rely on it."""
 
+    @property
+    def written_by(self) -> str:
+        return ", ".join([*self.writers, *["outsiders"] * self.inbound]).replace("*", "every service")
+
 
 class Part(BaseModel):
     """A part of a message. Unknown fields are ignored, so that a newer sender does no harm."""

@@ -5,7 +5,7 @@ import contextlib
 import signal
 import socket
 import sqlite3
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -25,6 +25,8 @@ from lieferwerk_shared.runtime.service import Service
 from lieferwerk_shared.runtime.stores import Stores
 from lieferwerk_shared.runtime.worker import Worker
 
+OnStarted = Callable[[str, Mapping[str, Worker]], None]
+"""Is given the HTTP address and the workers by name."""
 TIMERS_EVERY_S = 0.5
 POLL_EVERY_S = 1.0
 STORE_CHECK_EVERY_S, STORE_TIMEOUT_S = 2.0, 5.0
@@ -53,7 +55,7 @@ class Host:
         self._metrics = Metrics(self.faults)
         self._app = web.create_app(self.faults, self._metrics.render)
 
-    def run(self, on_started: Callable[[str, Sequence[Worker]], None] = lambda _url, _workers: None) -> None:
+    def run(self, on_started: OnStarted = lambda _url, _workers: None) -> None:
         """Block until SIGTERM or SIGINT. The batch in hand is finished first."""
         with self._alone(), web.listen(self._config.settings.http) as listener:
             try:
@@ -88,9 +90,7 @@ class Host:
                     raise InputError(f"{service.name} is already running on the data in {where}") from None
             yield
 
-    async def _run(
-        self, listener: socket.socket, on_started: Callable[[str, Sequence[Worker]], None]
-    ) -> None:
+    async def _run(self, listener: socket.socket, on_started: OnStarted) -> None:
         loop, log = asyncio.get_running_loop(), structlog.get_logger()
         loop.set_default_executor(ThreadPoolExecutor(THREADS))
         for number in (signal.SIGTERM, signal.SIGINT):
@@ -107,7 +107,7 @@ class Host:
                     tasks.create_task(self._keep_house(worker, link))
                     self._links[worker.name] = link
                     log.info("service.started", service=worker.name, http=web.url_of(listener))
-                on_started(web.url_of(listener), workers)
+                on_started(web.url_of(listener), {worker.name: worker for worker in workers})
         for name in self._links:
             log.info("service.stopped", service=name)
 

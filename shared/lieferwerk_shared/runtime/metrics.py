@@ -67,6 +67,19 @@ class Metrics(Collector):
             invoices.add_metric([str(estimated).lower()], count)
         yield GaugeMetricFamily("lieferwerk_ready", "1 while /readyz is green.", int(not self._faults()))
         yield from (*gauges, published, invoices)
+        for worker, _ in self._watched:
+            yield from _own_gauges(worker)
+
+
+def _own_gauges(worker: Worker) -> Iterator[Metric]:
+    try:
+        for gauge in worker.service.gauges:
+            with worker.database.reading() as session:
+                value = gauge(session, worker.clock.now().date())
+            yield GaugeMetricFamily(f"lieferwerk_{gauge.__name__}", gauge.__doc__ or "", value)
+    except Exception as error:
+        if not is_outage(error):
+            raise
 
 
 def _measure(worker: Worker, link: Link) -> Sequence[float]:

@@ -3,6 +3,7 @@
 import typing
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from sqlalchemy.orm import registry
@@ -24,6 +25,7 @@ P = TypeVar("P", bound=Payload)
 Handler = Callable[[Transaction, Any], None]
 Figures = Callable[[Session], Iterable[tuple[str, str]]]
 Check = Callable[[Session], Iterable[str]]
+Gauge = Callable[[Session, date], int]
 
 
 @dataclass
@@ -50,6 +52,7 @@ class Service:
     handlers: dict[str, tuple[type[Payload], Handler]] = field(default_factory=dict)
     figures: dict[str, Figures] = field(default_factory=dict)
     checks: list[Check] = field(default_factory=list)
+    gauges: list[Gauge] = field(default_factory=list)
 
     def on(self, handler: Callable[[Transaction, P], None]) -> Callable[[Transaction, P], None]:
         """Register a handler for the type, or union of types, of its second parameter."""
@@ -68,6 +71,11 @@ class Service:
         """Register a check of the service's own books, which yields a sentence for each fault."""
         self.checks.append(check)
         return check
+
+    def gauge(self, gauge: Gauge) -> Gauge:
+        """Register a figure of today for /metrics, under the function's name and with its docstring."""
+        self.gauges.append(gauge)
+        return gauge
 
     @property
     def source(self) -> str:

@@ -13,7 +13,7 @@ from lieferwerk_shared.runtime import logs, tables
 from lieferwerk_shared.runtime.arrivals import Delivery, arrive
 from lieferwerk_shared.runtime.batch import Batch, explain
 from lieferwerk_shared.runtime.clock import Clock, epoch_ms, from_epoch_ms
-from lieferwerk_shared.runtime.database import Database, is_outage
+from lieferwerk_shared.runtime.database import Database, Session, is_outage
 from lieferwerk_shared.runtime.service import Service
 from lieferwerk_shared.runtime.workspace import Effects, outbox_row
 
@@ -77,8 +77,11 @@ class Worker:
             times = [ms for ms in session.run(sql)[0] if ms is not None]
         return from_epoch_ms(min(times)) if times else None
 
-    def submit(self, messages: Iterable[Message]) -> None:
-        """Publish messages that no other message caused, such as a clerk's. They are stored on return."""
+    def submit(self, messages: Iterable[Message], *, along: Callable[[Session], None] | None = None) -> None:
+        """Publish messages that no other message caused, such as a clerk's. They are stored on return.
+
+        What `along` writes commits together with them; if it raises, nothing is published.
+        """
         effects, now = Effects(), self.clock.now()
         for message in messages:
             if not self.service.may_write(message.data.topic):
@@ -87,6 +90,8 @@ class Worker:
             effects.published.append((message, message.encode()))
         with self.lock:
             with self.database.writing() as session:
+                if along:
+                    along(session)
                 session.write(tables.outbox, [outbox_row(*sent, epoch_ms(now)) for sent in effects.published])
             self._committed(effects)
 

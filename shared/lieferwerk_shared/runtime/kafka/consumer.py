@@ -136,11 +136,12 @@ class Consumer(ConsumerRebalanceListener):  # type: ignore[misc]
             for partition in client.assignment():
                 (client.pause if partition.topic in self._held_back else client.resume)(partition)
 
-    def on_partitions_assigned(self, assigned: object) -> None:
+    # FastStream would call plain functions in another thread.
+    async def on_partitions_assigned(self, assigned: object) -> None:
         self._apply_holds()
         self.assigned.set()
 
-    def on_partitions_revoked(self, revoked: object) -> None:
+    async def on_partitions_revoked(self, revoked: object) -> None:
         self.assigned.clear()
 
     async def ends(self) -> dict[TopicPartition, int]:
