@@ -139,9 +139,7 @@ def _idle_round_ms(system: Deployment) -> float:
 def report_rates(figures: Figures, count: int) -> None:
     floor, arrays, baseline = figures.references.values()
     intake, messages = figures.readings_per_s, figures.bill_run_messages / figures.bill_run_s
-    print(
-        f"\n{'Kafka and PostgreSQL':28}{'messages/s':>12}{'x floor':>10}{'x array floor':>15}{'x baseline':>12}"
-    )
+    print(f"\n{'Kafka and PostgreSQL':28}{'messages/s':>12}   x floor  x array floor  x baseline")
     for name, rate in {**figures.references, "reading intake": intake, "bill run": messages}.items():
         print(f"{name:28}{rate:12,.0f}{rate / floor:10.2f}{rate / arrays:15.2f}{rate / baseline:12.1f}")
     each = figures.bill_run_messages / count

@@ -19,6 +19,9 @@ steps:
     type: reading.submitted
     data: {malo_id: "51000000011", read_at: 2026-03-31, values: {total: 4400}, origin: meter-operator}
   - {date: 2026-05-12, type: termination.received, data: {contract_id: F-1, last_day: 2026-06-30}}
+  - date: 2026-07-02
+    type: reading.submitted
+    data: {malo_id: "51000000011", read_at: 2026-06-30, values: {total: 5100}, origin: grid-operator}
 
   # Owes a year, is cut off, pays and is reconnected. One payment comes twice, and one is returned.
   - date: 2026-03-02
@@ -39,7 +42,7 @@ steps:
   - date: 2026-03-03
     type: reading.submitted
     data: {malo_id: "51000000037", read_at: 2026-02-28, values: {total: 3900}, origin: meter-operator}
-  - {date: 2026-06-01, type: hold.placed, data: {contract_id: F-3, reason: hardship}}
+  - {date: 2026-06-04, type: hold.placed, data: {contract_id: F-3, reason: hardship}}
 
   # A new customer, won from another supplier, under a tariff whose price then changes.
   - date: 2026-03-04

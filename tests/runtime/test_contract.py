@@ -113,8 +113,9 @@ def test_a_json_number_is_read_exactly(system):
     ],
     ids=range(13),
 )
-def test_a_bad_message_becomes_a_dead_letter_and_its_neighbours_go_through(system, bad, cause):
-    system.send_bytes(READINGS, reading("before"), bad, reading("after", values={"total": 6}))
+def test_a_bad_message_becomes_one_dead_letter_and_its_neighbours_go_through(system, bad, cause):
+    system.send_bytes(READINGS, reading("before"), bad, reading("after", values={"total": 6}), bad)
+    system.send_bytes(READINGS, bad)
     assert answers(system) == ["read 5", "read 6"]
     (reason,) = system.dead_letters()
     assert cause in reason

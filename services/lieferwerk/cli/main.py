@@ -46,7 +46,7 @@ def build_app() -> typer.Typer:
 
 
 def prepare_process() -> None:
-    # A batch keeps thousands of objects alive, and at the default a third of its time goes to looking at them.
+    # A batch keeps thousands of objects alive, and by default a third of its time goes to scanning them.
     gc.set_threshold(100_000, 20, 100)
     # The matrices of an estimate are too small to gain from threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -1,6 +1,7 @@
 """Reads configuration files, and says which file and field is at fault."""
 
 import codecs
+import re
 import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
@@ -30,6 +31,8 @@ def read_text(path: Path) -> str:
             text = raw.decode(encoding)
         except UnicodeDecodeError:
             continue
+        if encoding == "cp1252" and re.search(rb"\xc3[\x84\x96\x9c\x9f\xa4\xb6\xbc]", raw):
+            raise InputError(f"{path}: mixes UTF-8 with another encoding; save it as UTF-8")
         if "\0" not in text:
             return text.replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(f"{path}: is not text in a known encoding; save it as UTF-8")

@@ -1,5 +1,6 @@
 """Works off one batch inside one database transaction: repeats, parking, dead letters and timers."""
 
+import hashlib
 import traceback
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -39,6 +40,7 @@ class Batch:
         self._service = service
         self._session = session
         self._waiting: dict[str, list[Arrival]] = defaultdict(list)
+        self._buried: set[bytes] = set()
 
     # The three kinds of work. A `blame` turns the batch's only item into a dead letter without trying it.
 
@@ -50,14 +52,14 @@ class Batch:
         for arrival, key in zip(arrivals, keys, strict=True):
             message = arrival.message
             if message is None:
-                self._bury(arrival, None, arrival.fault or "")
+                self._bury_once(arrival, None, arrival.fault or "")
                 continue
             known = seen.get((message.id, message.source))
             sent_ms = epoch_ms(message.time) if message.time and not arrival.inbound else None
             if known == arrival.digest:
                 continue
             if known is not None:
-                self._bury(arrival, key, "this source and id were already used for other data")
+                self._bury_once(arrival, key, "this source and id were already used for other data")
                 continue
             seen[message.id, message.source] = arrival.digest
             self._write(tables.inbox, "insert", (message.id, message.source, arrival.digest, sent_ms))
@@ -194,6 +196,16 @@ class Batch:
         self._write(tables.dead_letters, "insert", (*row, self.now_ms, "open"))
         self.tx.publish(notice)
         self.workspace.keep()
+
+    def _bury_once(self, arrival: Arrival, key: str | None, reason: str) -> None:
+        """Its id cannot tell this message from a repeat, so the inbox remembers it by its bytes."""
+        digest = hashlib.blake2b(arrival.topic.encode() + arrival.value, digest_size=16).digest()
+        identity = digest.hex(), "dead letter"
+        known = "SELECT 1 FROM inbox WHERE id = ? AND source = ?"
+        if digest not in self._buried and not self._session.run(known, identity):
+            self._buried.add(digest)
+            self._write(tables.inbox, "insert", (*identity, digest, None))
+            self._bury(arrival, key, reason)
 
     def _decide(self, decision: DeadLetterDecided) -> None:
         if decision.service != self._service.name:
