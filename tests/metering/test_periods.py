@@ -200,3 +200,18 @@ def test_the_new_supplier_is_told_the_last_twelve_months(desk):
     d.read("2025-12-31", 12_345)
     d.stage.publish(PreviousYearRequested(request_id="r", contract_id="V-1"))
     assert d.stage.published(PreviousYearReported)[0].kwh == 2345
+
+
+def test_the_start_reading_of_a_short_period_is_no_projection_of_its_end(desk):
+    d = desk(last_day="2025-01-10").on("2025-01-11")
+    assert d.bill("2025-01-01", "2025-01-10").kwh == {
+        "total": whole(3000 * h25("2025-01-01", "2025-01-10") / YEAR)
+    }
+    assert d.answer.estimate
+
+
+def test_a_contract_that_becomes_void_leaves_its_readings_for_the_next(desk):
+    d = desk().on("2026-01-02")
+    d.read("2025-12-31", 13_000)
+    d.with_contract(status="void", version=2).with_contract(2)
+    assert d.ask(contract="V-2").kwh == {"total": 3000}

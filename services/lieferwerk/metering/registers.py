@@ -56,7 +56,8 @@ def _stands(mark: Mark, meter: Installation, reach_days: int) -> bool:
     if mark.basis and not any(point[:2] == mark.basis[:2] for point in meter.points):
         return False
     nearest = _nearest(mark.day, before, after)
-    if mark.obtained == "estimated" and nearest and abs((nearest.day - mark.day).days) <= reach_days:
+    is_new = nearest is not None and (mark.basis is None or nearest.day != mark.basis.day)
+    if mark.obtained == "estimated" and nearest and is_new and abs(nearest.day - mark.day).days <= reach_days:
         return False
     if before is None:
         return after is None or min(meter.advance(mark.counts, after.counts)) >= 0
@@ -71,7 +72,9 @@ def _nearest(day: date, *points: Point | None) -> Point | None:
     return min(filter(None, points), key=lambda point: abs(point.day - day), default=None)
 
 
-def work_out(case: Case, meter: Installation, day: date, *, earlier: Mark | None = None) -> Mark:
+def work_out(
+    case: Case, meter: Installation, day: date, *, other_end: date, earlier: Mark | None = None
+) -> Mark:
     """Project the nearest reading to a boundary that has none, or estimate. The meter needs some reading.
 
     `earlier` is the value with which the period starts, if that was worked out too.
@@ -79,7 +82,9 @@ def work_out(case: Case, meter: Installation, day: date, *, earlier: Mark | None
     before, _, after = meter.around(day)
     nearest = _nearest(day, before, after)
     assert nearest is not None
-    projected = abs((nearest.day - day).days) <= case.reach_days
+    # A reading at or beyond the period's other end says nothing of the period, however near it is.
+    telling = nearest.day > other_end if day > other_end else nearest.day < other_end
+    projected = telling and abs((nearest.day - day).days) <= case.reach_days
     if earlier and before and earlier.day < before.day:
         earlier = None
     if before and after:

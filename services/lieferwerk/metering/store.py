@@ -15,7 +15,7 @@ TABLES = new_tables()
 MOST_POINTS, KEPT_POINTS, MOST_ARCHIVED = 48, 24, 1500
 
 Kind = Literal["registers", "curve", "quantity"]
-Outcome = Literal["accepted", "held", "rejected", "cancelled", "dismissed", "corrected"]
+Outcome = Literal["new", "accepted", "held", "rejected", "cancelled", "dismissed", "corrected"]
 
 
 class MeteringRow(SQLModel, registry=TABLES):
@@ -58,7 +58,7 @@ class Record(NamedTuple):
     received_on: date
     version_s: int
     data: str
-    outcome: Outcome = "accepted"
+    outcome: Outcome = "new"
     reason: str | None = None
     has_task: bool = False
     released: bool = False
@@ -84,7 +84,13 @@ class Archive(State):
     points: dict[date, list[Point]] = Field(default_factory=dict)
 
 
-LOCATIONS = Documents("locations", Location, TABLES)
+class Locations(Documents[Location]):
+    def dump(self, document: Location) -> str:
+        # Every reading rewrites the document, and most of its fields are usually empty.
+        return document.model_dump_json(exclude_defaults=True)
+
+
+LOCATIONS = Locations("locations", Location, TABLES)
 ARCHIVES = Documents("archives", Archive, TABLES)
 
 

@@ -66,8 +66,8 @@ def is_read(case: Case, meter: Installation, first_day: date, end: date) -> bool
 def from_registers(case: Case, meter: Installation, first_day: date, end: date) -> Stretch:
     if not meter.points:
         return from_quantities(case, meter, first_day, end, ())
-    start = _value_at(case, meter, first_day, None)
-    stop = _value_at(case, meter, end, start if isinstance(start, Mark) else None)
+    start = _value_at(case, meter, first_day, end, None)
+    stop = _value_at(case, meter, end, first_day, start if isinstance(start, Mark) else None)
     values: list[Point | Mark] = [start, *(p for p in meter.points if first_day < p.day < end), stop]
     usages = [Usage(a.day, b.day, meter.energy(a.counts, b.counts)) for a, b in pairwise(values)]
     wh = total_of(usage.wh for usage in usages)
@@ -95,9 +95,11 @@ def from_registers(case: Case, meter: Installation, first_day: date, end: date) 
     return Stretch(meter, "registers", usages, rows, not own, estimate, marks)
 
 
-def _value_at(case: Case, meter: Installation, day: date, earlier: Mark | None) -> Point | Mark:
+def _value_at(
+    case: Case, meter: Installation, day: date, other_end: date, earlier: Mark | None
+) -> Point | Mark:
     known = meter.around(day)[1] or standing_mark(case.location, meter, day)
-    return known or work_out(case, meter, day, earlier=earlier)
+    return known or work_out(case, meter, day, other_end=other_end, earlier=earlier)
 
 
 def from_quantities(

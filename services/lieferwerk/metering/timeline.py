@@ -65,7 +65,7 @@ def exchange_day(location: Location, read_at: date | datetime) -> date:
 def rebuild(location: Location, starts: Sequence[Start], entries: Sequence[Entry]) -> Verdicts:
     location.meters = []
     verdicts: Verdicts = {}
-    for start, following in zip(starts, [*starts[1:], None], strict=True):
+    for start, following in zip(starts, [*starts[1:], None], strict=False):
         _begin_supply(location, start)
         own = [entry for entry in entries if entry.number not in verdicts and _precedes(entry, following)]
         verdicts |= _install_all(location, _exchanges_among(location, own), start)

@@ -106,3 +106,11 @@ class ConsumptionReported(Payload, type="consumption.reported", topic=CONSUMPTIO
     request_id: str
     contract_id: str
     consumption: Consumption
+
+
+class MeterInstalled(Payload, type="meter.installed", topic=CONSUMPTION):
+    """A meter was exchanged. From a smart one's first day, billing information is due monthly."""
+
+    contract_id: str
+    first_day: date
+    kind: MeterKind

@@ -88,8 +88,8 @@ def _encoding(path: Path, head: bytes) -> str:
 def _decodes(path: Path, encoding: str) -> bool:
     try:
         with path.open(encoding=encoding) as file:
-            # Letters at 0x80 to 0x9F mean a DOS or Mac code page, which Windows-1252 would garble.
-            wrong = "[\0]|[a-z][„”šŠŸ†][a-z]" if encoding == "cp1252" else "\0"
+            # These signs inside a word are the umlauts of a DOS or Mac code page.
+            wrong = "[\0]|[A-Za-z][„”Ÿ†][a-z]" if encoding == "cp1252" else "\0"
             return not any(re.search(wrong, text) for text in iter(partial(file.read, MIB), ""))
     except UnicodeError:
         return False

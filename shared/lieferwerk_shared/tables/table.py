@@ -35,7 +35,8 @@ class Hints:
 def words(text: str) -> str:
     """Reduce a header to what matters: "Zähler-Stand (kWh)" becomes "zaehler stand kwh"."""
     plain = unicodedata.normalize("NFKC", text).casefold().translate(_UMLAUTS)
-    return " ".join(re.findall(r"[^\W_]+", plain))
+    # "k Wh" must not pass for Wh.
+    return re.sub(r"\b([km]) (wh?)\b", r"\1\2", " ".join(re.findall(r"[^\W_]+", plain)))
 
 
 def quoted(cell: Cell) -> str:
@@ -64,6 +65,10 @@ class Row(NamedTuple):
 
     def cell(self, column: Column) -> Cell:
         return self.cells[column.place] if column.place < len(self.cells) else ""
+
+    def code(self, column: Column | None) -> str:
+        """Return an identifier without spaces, and without the ".0" that a program's export gave it."""
+        return re.sub(r"(?<=\d)[.,]0$", "", "".join(self.text(column).split()))
 
     def text(self, column: Column | None) -> str:
         cell = self.cell(column) if column else ""
@@ -172,7 +177,18 @@ def _below_header(path: Path, hints: Hints, way: Layout, is_known: Callable[[Col
         return None
     _, number, columns = best
     titles = words(" ".join(str(cell) for cells in top[: number - 1] for cell in cells))
+    if units := _units_row(top[number] if number < len(top) else []):
+        columns = tuple(c._replace(name=f"{c.name} {units.get(c.place, '')}".strip()) for c in columns)
+        number += 1
     return Table(path, hints, way, number, columns, titles)
+
+
+def _units_row(cells: Sequence[Cell]) -> dict[int, str]:
+    """Return the units by place, if this row below the header holds units instead of data."""
+    names = [words(str(cell)) for cell in cells]
+    if any(re.search(r"\d", name) for name in names):
+        return {}
+    return {place: name for place, name in enumerate(names) if re.fullmatch(r"(eur )?[km]?wh?|eur", name)}
 
 
 def _has_values(titles: Iterable[str]) -> bool:

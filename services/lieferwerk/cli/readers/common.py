@@ -53,15 +53,15 @@ class Locator:
 
     def __call__(self, row: Row) -> tuple[str, str]:
         """Return the message's field and its value."""
-        own = "".join(row.text(self._malo).split())
+        own = row.code(self._malo)
         if own and self._given and own != self._given:
             raise CellError(self._malo, f"{quoted(own)} is not the MaLo-ID given with --malo")
         if malo := own or self._given:
             try:
                 return "malo_id", _valid_malo_id(malo)
             except ValueError as error:
-                raise CellError(self._malo, str(error)) from None
-        if melo := "".join(row.text(self._melo).upper().split()):
+                raise CellError(self._malo, f"{quoted(malo)}: {error}") from None
+        if melo := row.code(self._melo).upper():
             return "melo_id", melo
         raise CellError(self.column, "is empty")
 

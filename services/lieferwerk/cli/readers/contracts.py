@@ -78,6 +78,7 @@ _NUMBERS = (
     "meter.values.nt",
 )
 _DATES = ("first_day", "concluded_on", "first_term_until", "mandate.signed_on")
+_CODES = ("malo_id", "melo_id", "grid_operator", "meter_operator", "customer.postcode", "site.postcode")
 _UPPER_CASE = ("melo_id", "profile", "customer.state")
 
 
@@ -171,7 +172,7 @@ class _Contracts:
             return stamp.date() if isinstance(stamp, datetime) else stamp
         if path in _CHOICES:
             return chosen(row, column, _CHOICES[path])
-        text = " ".join(row.text(column).split())
+        text = row.code(column) if path in _CODES else " ".join(row.text(column).split())
         if path.endswith("postcode") and len(text) == 4 and text.isdigit():
             # A spreadsheet takes 01917 for a number.
             return f"0{text}"

@@ -1,6 +1,7 @@
 """Message in, state change, messages out."""
 
 from lieferwerk.metering.handlers import (
+    audit,
     clerks,
     contracts,
     energy,
@@ -11,4 +12,14 @@ from lieferwerk.metering.handlers import (
 )
 from lieferwerk.metering.service import service
 
-__all__ = ["clerks", "contracts", "energy", "meter_tests", "periods", "readings", "self_reading", "service"]
+__all__ = [
+    "audit",
+    "clerks",
+    "contracts",
+    "energy",
+    "meter_tests",
+    "periods",
+    "readings",
+    "self_reading",
+    "service",
+]

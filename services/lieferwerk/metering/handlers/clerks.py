@@ -42,8 +42,10 @@ def settle(
             tx, location, "registers", reading.model_copy(update={"values": decision.values})
         )
         # It keeps its sender's id, who gets the result and can still cancel it.
-        record = record._replace(entry=corrected.entry, data=corrected.data, has_task=False, released=True)
-        _confirm(replay(tx, location, [*journal, record], untold=record.entry)[record.entry])
+        record = record._replace(
+            entry=corrected.entry, data=corrected.data, has_task=False, released=True, outcome="new"
+        )
+        _confirm(replay(tx, location, [*journal, record])[record.entry])
     elif record.has_task:
         journal = sorted([*journal, record._replace(released=True)], key=lambda other: other.entry)
         _confirm(replay(tx, location, journal, untold=record.entry)[record.entry])

@@ -56,8 +56,9 @@ def new_record(tx: Transaction, location: Location, kind: Kind, data: readings.S
 def decide(tx: Transaction, record: Record, verdict: Verdict, *, outcome: Outcome | None = None) -> None:
     """Store and publish a verdict. `outcome` says more exactly why a value no longer counts."""
     needs_clerk = verdict.doubt is not None and not record.released
-    changes = {"outcome": outcome or verdict.outcome, "reason": verdict.reason, "has_task": needs_clerk}
-    tx.replace(Submission, **record._asdict() | changes)
+    row = record._asdict()
+    row["outcome"], row["reason"], row["has_task"] = outcome or verdict.outcome, verdict.reason, needs_clerk
+    (tx.insert if record.outcome == "new" else tx.replace)(Submission, **row)
     result = _RESULTS[verdict.outcome]
     tx.publish(result(submission_id=record.submission_id, malo_id=tx.key, reason=verdict.reason))
     if needs_clerk:
@@ -104,7 +105,7 @@ def replay(
     ]
     standing = [record for record in journal if record.outcome not in WITHDRAWN]
     location.archived_until = None
-    verdicts = rebuild(location, starts, [_entry(record, record.entry == untold) for record in standing])
+    verdicts = rebuild(location, starts, [_entry(record) for record in standing])
     for record in standing:
         verdict = verdicts.get(record.entry)
         if verdict and (record.entry == untold or verdict.outcome != record.outcome):
@@ -112,9 +113,9 @@ def replay(
     return verdicts
 
 
-def _entry(record: Record, is_new: bool) -> Entry:
+def _entry(record: Record) -> Entry:
     model = MeterExchanged if record.type == MeterExchanged.type else ReadingSubmitted
-    trusted = record.released or (record.outcome == "accepted" and not is_new)
+    trusted = record.released or record.outcome == "accepted"
     return Entry(
         record.entry, model.model_validate_json(record.data), record.version_s, record.received_on, trusted
     )

@@ -12,6 +12,7 @@ from lieferwerk.metering.service import service
 from lieferwerk.metering.store import Submission, recall, records, records_of, shelve
 from lieferwerk.metering.timeline import exchange_fault
 from lieferwerk_shared.domain.days import ONE_DAY
+from lieferwerk_shared.messages.consumption import MeterInstalled
 from lieferwerk_shared.messages.reading_results import ReadingAccepted
 from lieferwerk_shared.messages.readings import MeterExchanged, ReadingSubmitted, SubmissionCancelled
 from lieferwerk_shared.runtime import NotYet, Transaction
@@ -35,9 +36,10 @@ def take(tx: Transaction, reading: ReadingSubmitted) -> None:
             decide(tx, other, verdicts[other.entry])
     if verdict.outcome == "accepted":
         follow(tx, location, boundary)
-        # A reading bears on every boundary since the one before it.
-        before = None if verdicts else location.meter_on(day - ONE_DAY).around(day)[0]
-        take_stock(tx, location, after=before.day if before else date.min)
+        if any(supply.answers or supply.waiting for supply in location.supplies):
+            # A reading bears on every boundary since the one before it.
+            before = None if verdicts else location.meter_on(day - ONE_DAY).around(day)[0]
+            take_stock(tx, location, after=before.day if before else date.min)
     shelve(tx, location)
 
 
@@ -53,7 +55,12 @@ def exchange_meter(tx: Transaction, exchange: MeterExchanged | ReadingSubmitted)
     if isinstance(exchange, MeterExchanged) and (fault := exchange_fault(location, exchange)):
         decide(tx, record, fault)
     else:
-        replay(tx, location, [*records_of(tx, "registers"), record], untold=record.entry)
+        kinds = {meter.since: meter.kind for meter in location.meters}
+        replay(tx, location, [*records_of(tx, "registers"), record])
+        for meter in location.meters:
+            if kinds.get(meter.since) != meter.kind:
+                contract_id = location.supply_before(meter.since + ONE_DAY).contract_id
+                tx.publish(MeterInstalled(contract_id=contract_id, first_day=meter.since, kind=meter.kind))
         take_stock(tx, location)
     shelve(tx, location)
 
@@ -75,5 +82,8 @@ def cancel(tx: Transaction, cancellation: SubmissionCancelled) -> None:
     if any(record.kind == "registers" for record in found):
         replay(tx, location, [record for record in records_of(tx, "registers") if record not in found])
         drop_overtaken_marks(location, reach_days=0)
+    else:
+        # Values that were derived from curves and quantities are derived again.
+        location.marks = [mark for mark in location.marks if mark.basis]
     take_stock_soon(tx, location)
     shelve(tx, location)
