@@ -5,6 +5,7 @@ from sqlalchemy import select
 
 from lieferwerk.metering.store import LOCATIONS, Submission
 from lieferwerk_shared.domain.days import Period
+from lieferwerk_shared.messages.consumption import MeterInstalled
 from lieferwerk_shared.messages.contracts import UNKNOWN_METER
 from lieferwerk_shared.messages.envelope import Message
 from lieferwerk_shared.messages.metering_commands import HeldReadingReleased
@@ -259,7 +260,9 @@ def test_an_exchange_may_come_as_two_marked_readings(desk, order):
 def test_an_exchange_below_an_operators_reading_is_rejected_and_a_repeat_changes_nothing(desk):
     d = desk().on("2026-01-02")
     d.read("2025-03-31", 10_900)
-    assert d.outcomes(d.exchange("2025-06-15", 10_800)) == ["rejected"]
+    refused = d.exchange("2025-06-15", 10_800)
+    d.with_contract(version=2, last_day="2026-12-31")
+    assert d.outcomes(refused) == ["rejected"]
     assert [d.outcomes(d.exchange("2025-06-15", 11_400)) for _ in range(2)] == [["accepted"]] * 2
     assert d.outcomes(d.read("2025-07-31", 11_700, meter_number="M1")) == ["rejected"]
     d.read("2025-12-31", 1600)
@@ -307,3 +310,12 @@ def test_a_provider_cannot_decide_for_a_clerk(desk):
     )
     assert d.outcomes(held) == ["held"]
     assert "does not belong" in d.stage.dead_letters()[0]
+
+
+def test_an_exchange_tells_invoicing_of_the_new_meter_once(desk):
+    d = desk().on("2025-07-01")
+    for _ in range(2):
+        d.exchange("2025-06-15", 11_400, kind="smart")
+    assert [(str(m.first_day), m.kind) for m in d.stage.published(MeterInstalled)] == [
+        ("2025-06-15", "smart")
+    ]

@@ -13,7 +13,8 @@ from tests.harness import lieferwerk, malo, public_data, recorded_contract
 
 CONTRACTS = (
     "Vertragsnummer;MaLo-ID;Tarif;Lieferbeginn;Jahresverbrauch (kWh);Vorname;Nachname;Straße;Hausnummer;"
-    "PLZ;Ort;Zählernummer;Zählerstand HT;Zählerstand NT;Netzbetreiber;Abschlag (€);Abrechnung;Haushaltskunde\n"
+    "PLZ;Ort;Zählernummer;Zählerstand HT;Zählerstand NT;Netzbetreiber;Abschlag (€);"
+    "Abrechnung;Haushaltskunde\n"
     f"V-1;{malo()};ewag-household;01.02.2025;2.800;Test;Eins;Beispielweg;1;1917;Kamenz;"
     "M1;1.000,5;200;9900000000011;47,00 €;vierteljährlich;nein\n"
 )

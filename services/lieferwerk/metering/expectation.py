@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from lieferwerk.metering.estimation import Forecast, Sample, by_profile, forecast, last_year_of
-from lieferwerk.metering.location import Energy, Supply, Usage
+from lieferwerk.metering.location import Counts, Energy, Supply, Usage
 from lieferwerk.metering.shares import KWH, in_whole_kwh, scaled, year_later
 from lieferwerk_shared.domain import german
 from lieferwerk_shared.domain.days import ONE_DAY
@@ -22,6 +22,11 @@ _ANNUAL = {
 
 def in_words(wh: int) -> str:
     return german.kwh(from_wh(in_whole_kwh(wh)))
+
+
+def counts_in_words(counts: Counts) -> str:
+    values = [german.number(from_wh(count)) for count in counts]
+    return values[0] if len(values) == 1 else f"HT {values[0]} und NT {values[1]}"
 
 
 def days_in_words(first_day: date, end: date) -> str:

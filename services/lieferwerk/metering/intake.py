@@ -64,7 +64,7 @@ def same_meter(one: str, other: str) -> bool:
     return one == other or "".join(one.upper().split()) == "".join(other.upper().split())
 
 
-def shown(counts: Counts) -> str:
+def _shown(counts: Counts) -> str:
     values = [format(from_wh(count), "f") for count in counts]
     return values[0] if len(values) == 1 else f"HT {values[0]}, NT {values[1]}"
 
@@ -183,9 +183,9 @@ def _judge(
     if meter.modulus and max(point.counts) >= meter.modulus:
         impossible = f"more digits than the meter's {meter.digits}"
     elif before and not runs_forward(location, meter, before, point):
-        impossible = f"runs backwards: below the earlier reading of {shown(before.counts)}"
+        impossible = f"runs backwards: below the earlier reading of {_shown(before.counts)}"
     elif after and not runs_forward(location, meter, point, after):
-        impossible = f"runs backwards: above the later reading of {shown(after.counts)}"
+        impossible = f"runs backwards: above the later reading of {_shown(after.counts)}"
     if impossible:
         return Verdict("rejected", impossible, before and likely_slip(location, meter, before, point))
     doubt = before and doubt_about(location, meter, before, point)
@@ -196,7 +196,7 @@ def _judge(
 
 
 def _with_doubt(outcome: Literal["accepted", "held"], doubt: Doubt) -> Verdict:
-    likely = f"; probably {shown(doubt.likely)}" if doubt.likely else ""
+    likely = f"; probably {_shown(doubt.likely)}" if doubt.likely else ""
     return Verdict(outcome, f"unusual: {_FINDINGS[doubt.finding]}{likely}", doubt)
 
 

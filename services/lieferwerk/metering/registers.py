@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from lieferwerk.metering.expectation import Expectation, days_in_words, in_words
-from lieferwerk.metering.intake import shown
+from lieferwerk.metering.expectation import Expectation, counts_in_words, days_in_words, in_words
 from lieferwerk.metering.location import Counts, Installation, Location, Mark, Point, Supply
 from lieferwerk.metering.shares import KWH, in_whole_kwh, scaled, weight_of
 from lieferwerk_shared.domain import german
@@ -121,8 +120,7 @@ def _to_whole_kwh(count: int, step: int, *, most: int | None = None) -> int:
 
 def _reading_in_words(point: Point | Mark) -> dict[str, str]:
     kind = "Errechneter Zählerstand" if isinstance(point, Mark) else "Zählerstand"
-    values = shown(point.counts).replace(", ", " / ").replace(".", ",")
-    return {f"{kind} zum Ende des {german.day(point.day - ONE_DAY)}": values}
+    return {f"{kind} zum Ende des {german.day(point.day - ONE_DAY)}": counts_in_words(point.counts)}
 
 
 def _between(

@@ -208,3 +208,10 @@ def exchange_fault(location: Location, exchange: MeterExchanged) -> Verdict | No
     last = Point(since, counts_of(exchange.old_values), "meter-operator")
     verdict = place(location, old, last, trusted=True)[last.entry]
     return verdict if verdict.outcome == "rejected" else None
+
+
+def explains(new: Entry, refused: Entry) -> bool:
+    """A refused exchange is tried again only after an earlier one, as its old values may be of that meter."""
+    if new.new_meter is None or same_meter(new.new_meter, refused.new_meter or ""):
+        return False
+    return when(new.data.read_at).day < when(refused.data.read_at).day

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+from lieferwerk.metering.expectation import counts_in_words
 from lieferwerk.metering.handlers.own_reading import LABELS
-from lieferwerk.metering.intake import Verdict, Verdicts, shown, when
+from lieferwerk.metering.intake import Verdict, Verdicts, when
 from lieferwerk.metering.location import Location, counts_of, registers_of
 from lieferwerk.metering.store import LOCATIONS, Kind, Outcome, Record, Submission
-from lieferwerk.metering.timeline import Entry, Start, rebuild
+from lieferwerk.metering.timeline import Entry, Start, explains, rebuild
 from lieferwerk_shared.domain import german
 from lieferwerk_shared.domain.money import from_wh
 from lieferwerk_shared.messages import readings
@@ -73,14 +74,14 @@ def _ask_clerk(tx: Transaction, record: Record, verdict: Verdict) -> None:
     day, boundary, _ = when(reading.read_at)
     about = {"malo_id": tx.key, "submission_id": record.submission_id}
     state = "ist zurückgehalten" if verdict.outcome == "held" else "gilt, ist aber auffällig"
-    text = f"Der Zählerstand {shown(counts_of(reading.values))} vom {german.day(day)} {state}. "
+    text = f"Der Zählerstand {counts_in_words(counts_of(reading.values))} vom {german.day(day)} {state}. "
     text += _FINDINGS[verdict.doubt.finding]
     actions = [Action.sending("Wert ist richtig", HeldReadingReleased.model_validate(about))]
     if likely := verdict.doubt.likely:
-        text += f" Gemeint ist wohl {shown(likely)}."
+        text += f" Gemeint ist wohl {counts_in_words(likely)}."
         values = dict(zip(registers_of(likely), map(from_wh, likely), strict=True))
         correction = HeldReadingCorrected.model_validate(about | {"values": values})
-        actions.insert(0, Action.sending(f"Auf {shown(likely)} berichtigen", correction))
+        actions.insert(0, Action.sending(f"Auf {counts_in_words(likely)} berichtigen", correction))
     ask = {f"values.{register}": LABELS[register] for register in reading.values}
     actions += [
         Action(label="Anderen Wert eintragen", type=HeldReadingCorrected.type, data=dict(about), ask=ask),
@@ -105,7 +106,11 @@ def replay(
     ]
     standing = [record for record in journal if record.outcome not in WITHDRAWN]
     location.archived_until = None
-    verdicts = rebuild(location, starts, [_entry(record) for record in standing])
+    entries = [_entry(record) for record in standing]
+    new = [entry for entry, record in zip(entries, standing, strict=True) if record.outcome == "new"]
+    refused = {r.entry for r in standing if r.outcome == "rejected" and r.type == MeterExchanged.type}
+    entries = [e for e in entries if e.number not in refused or any(explains(other, e) for other in new)]
+    verdicts = rebuild(location, starts, entries)
     for record in standing:
         verdict = verdicts.get(record.entry)
         if verdict and (record.entry == untold or verdict.outcome != record.outcome):
