@@ -181,7 +181,3 @@ def main() -> None:
         report_growth("distributed", distributed)
     if arguments.only in (None, "embedded"):
         report_growth("embedded", {count: measure(count, None) for count in [*smaller, largest]})
-
-
-if __name__ == "__main__":
-    main()

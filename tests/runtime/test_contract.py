@@ -170,6 +170,15 @@ def test_a_message_parked_for_long_raises_one_task_that_closes_with_it(system):
     assert system.open_tasks() == []
 
 
+def test_messages_that_wait_for_the_same_thing_share_one_task(system):
+    system.send_bytes(PAYMENTS, payment("a", contract_id="V-2"), payment("b", contract_id="V-2"))
+    system.finish_day(date(2025, 1, 10))
+    assert len(system.open_tasks("parked-message")) == 1
+    system.publish(recorded_contract(2))
+    system.finish_day()
+    assert (answers(system), system.open_tasks()) == (["total 10.00", "total 20.00"], [])
+
+
 def test_a_timer_fires_once_and_can_be_moved(system):
     system.send_bytes(PAYMENTS, payment("a", reference="remind"))
     system.begin_day(date(2025, 1, 5))

@@ -32,6 +32,12 @@ class Parking(NamedTuple):
     key: str
     parked_ms: int
     reported: bool
+    awaits: str | None
+
+    @property
+    def task(self) -> str:
+        """All messages that wait for the same thing share one task."""
+        return self.awaits or self.id
 
 
 @dataclass(slots=True)

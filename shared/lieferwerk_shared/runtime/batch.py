@@ -29,7 +29,7 @@ DAY_MS = 86_400_000
 SHORTEST_RETRY_MS = 5_000
 PARKED_TOO_LONG_MS = 3 * DAY_MS
 LONGEST_REASON = 1000
-_PARKED = "SELECT id, key, parked_ms, reported, topic, value FROM parked"
+_PARKED = "SELECT id, key, parked_ms, reported, awaits, topic, value, traceparent FROM parked"
 
 
 class Batch:
@@ -147,36 +147,39 @@ class Batch:
     def _park(self, arrival: Arrival, key: str, wait: NotYet) -> None:
         assert arrival.message is not None
         self.tx.begin(arrival.message, key)
-        parking = arrival.parking or Parking(new_id(), key, self.now_ms, reported=False)
-        age_ms = self.now_ms - parking.parked_ms
+        before = arrival.parking or Parking(new_id(), key, self.now_ms, reported=False, awaits=wait.until)
+        age_ms = self.now_ms - before.parked_ms
+        parking = before._replace(key=key, reported=age_ms >= PARKED_TOO_LONG_MS, awaits=wait.until)
         if arrival.parking is None:
             self.tx.log("message.parked", type=arrival.message.data.type, reason=str(wait))
-        overdue = age_ms >= PARKED_TOO_LONG_MS
-        if overdue and not parking.reported:
+        if before.reported and before.task != parking.task:
+            self.tx.close_task("parked-message", before.task)
+        if parking.reported and not (before.reported and before.task == parking.task):
             about = f"{arrival.message.data.type} {arrival.message.id}"
             self.tx.raise_task(
-                "parked-message", parking.id, f"Die Nachricht {about} wartet seit Tagen: {wait}"
+                "parked-message", parking.task, f"Die Nachricht {about} wartet seit Tagen: {wait}"
             )
         retry_ms = self.now_ms + min(max(age_ms, SHORTEST_RETRY_MS), DAY_MS)
         row = parking.id, key, wait.until, arrival.topic, arrival.value, _storable(str(wait))
-        self._write(tables.parked, "replace", (*row, parking.parked_ms, retry_ms, overdue))
-        self._waiting[key].append(
-            replace(arrival, parking=Parking(parking.id, key, parking.parked_ms, overdue))
-        )
+        times = parking.parked_ms, retry_ms
+        self._write(tables.parked, "replace", (*row, *times, parking.reported, arrival.message.traceparent))
+        self._waiting[key].append(replace(arrival, parking=parking))
         self.workspace.keep()
 
     def _unpark(self, arrival: Arrival) -> None:
         if arrival.parking:
             self._write(tables.parked, "delete", (arrival.parking.id,))
             if arrival.parking.reported:
-                self.tx.close_task("parked-message", arrival.parking.id)
+                self.tx.close_task("parked-message", arrival.parking.task)
 
     def _parked(self, rows: Iterable[Row]) -> list[Arrival]:
         arrivals = []
-        for id, key, parked_ms, reported, topic, value in sorted(rows, key=lambda row: (row[2], row[0])):
-            arrival = arrive(self._service, Delivery(topic, value))
-            arrival = arrival or Arrival(topic, value, fault="this service no longer handles the type")
-            arrival.parking = Parking(id, key, parked_ms, bool(reported))
+        for id, key, parked_ms, reported, awaits, *record in sorted(rows, key=lambda row: (row[2], row[0])):
+            arrival = arrive(self._service, Delivery(*record))
+            arrival = arrival or Arrival(
+                record[0], record[1], fault="this service no longer handles the type"
+            )
+            arrival.parking = Parking(id, key, parked_ms, bool(reported), awaits)
             arrivals.append(arrival)
         return arrivals
 
@@ -230,7 +233,7 @@ class Batch:
                 self._bury(arrival, key, "this source and id were already used for other data")
                 return
         row = new_id(), key, None, topic, value, "retry of a dead letter"
-        self._write(tables.parked, "replace", (*row, self.now_ms, self.now_ms, False))
+        self._write(tables.parked, "replace", (*row, self.now_ms, self.now_ms, False, None))
 
     # Loading
 

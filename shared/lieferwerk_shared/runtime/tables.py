@@ -59,6 +59,7 @@ parked = Table(
     Column("parked_ms", BigInteger, nullable=False),
     Column("retry_ms", BigInteger, nullable=False, index=True),
     Column("reported", Boolean, nullable=False),
+    Column("traceparent", Text),
 )
 
 dead_letters = Table(

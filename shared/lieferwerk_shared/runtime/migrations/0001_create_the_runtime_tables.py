@@ -73,6 +73,7 @@ def upgrade() -> None:
         sa.Column("parked_ms", sa.BigInteger(), nullable=False),
         sa.Column("retry_ms", sa.BigInteger(), nullable=False),
         sa.Column("reported", sa.Boolean(), nullable=False),
+        sa.Column("traceparent", sa.Text(), nullable=True),
         sa.PrimaryKeyConstraint("id"),
     )
     with op.batch_alter_table("parked", schema=None) as batch_op:
