@@ -9,8 +9,10 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 
+from lieferwerk.cli.main import prepare_process
 from lieferwerk.invoicing.handlers import service
 from lieferwerk.invoicing.handlers.cycle import PeriodOver
 from lieferwerk_shared.config import load_config
@@ -79,7 +81,7 @@ def deliver(worker: Worker, messages: Iterable[tuple[str, Payload]]) -> float:
         Delivery(data.topic.name, Message(data, new_id(), "peer", key).encode()) for key, data in messages
     ]
     batches = (records[start : start + BATCH_SIZE] for start in range(0, len(records), BATCH_SIZE))
-    return timed(lambda: [worker.receive(batch) for batch in batches])
+    return sum(timed(partial(worker.receive, batch)) for batch in batches)
 
 
 def bill_run(billing: Service, folder: Path, count: int, answers: Sequence[Payload]) -> list[float]:
@@ -106,6 +108,7 @@ def bill_run(billing: Service, folder: Path, count: int, answers: Sequence[Paylo
 
 
 def main(count: int) -> None:
+    prepare_process()
     with tempfile.TemporaryDirectory() as scratch:
         answers, replies = real_messages(Path(scratch, "sample"))
         bare = bill_run(bare_service(replies), Path(scratch, "bare"), count, answers)
@@ -116,4 +119,4 @@ def main(count: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 10_000)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 5_000)

@@ -7,7 +7,6 @@ from itertools import product
 
 import pytest
 
-from lieferwerk.simulation import payers
 from lieferwerk_shared.domain.days import at
 from lieferwerk_shared.messages.accounts import AccountChanged
 from lieferwerk_shared.messages.invoices import InstalmentPlanIssued, InvoiceCancelled, InvoiceIssued
@@ -15,70 +14,9 @@ from lieferwerk_shared.messages.letters import LetterSent
 from tests.harness import malo, new_contract, recorded_contract
 from tests.invoicing import by_hand
 from tests.invoicing.by_hand import DAY, each_day, egtf, ewag, ewag_small, nearest, weight
-from tests.invoicing.desk import day, days, faults
+from tests.invoicing.desk import day, days
+from tests.invoicing.supplier import SERVICES
 from tests.letters.reading import letter_text
-
-SERVICES = ("switching", "metering", "pricing", "invoicing", "accounts", "letters")
-
-
-class Supplier:
-    """Meters start at 10,000."""
-
-    def __init__(self, stage):
-        self.stage = stage
-
-    def supply(self, number=1, **contract):
-        self.stage.send(
-            "contract.imported", new_contract(number, **{"first_day": self.stage.today} | contract)
-        )
-
-    def on(self, when, type, **data):
-        self.stage.begin_day(day(when))
-        return self.stage.send(type, data)
-
-    def read(self, read_at, used, *, on=None, number=1, origin="meter-operator"):
-        """Submit a reading, by default on the morning after."""
-        values = used if isinstance(used, dict) else {"total": 10_000 + used}
-        on = on or str(day(read_at) + DAY)
-        return self.on(
-            on, "reading.submitted", malo_id=malo(number), read_at=read_at, values=values, origin=origin
-        )
-
-    def invoices(self, until=None, number=1):
-        self.stage.finish_day(day(until) if until else None)
-        return self.stage.published(InvoiceIssued, contract_id=f"V-{number}")
-
-    def in_force(self, until=None):
-        invoices = self.invoices(until)
-        cancelled = {cancellation.cancels for cancellation in self.stage.published(InvoiceCancelled)}
-        return sorted((i for i in invoices if i.number not in cancelled), key=lambda i: i.first_day)
-
-    def account(self):
-        return self.stage.published(AccountChanged, contract_id="V-1")[-1]
-
-
-@pytest.fixture
-def supplier(stage):
-    """Return a function that starts the services. Their books must agree when the test is over."""
-    started = []
-
-    def start(first_day="2025-01-01", *, pays=True, services=SERVICES):
-        options = {"simulation": {"payers": ["V-1"] if pays else []}}
-        started.append(stage(*services, payers.service, start=day(first_day), **options))
-        return Supplier(started[-1])
-
-    yield start
-    for running in started:
-        assert running.dead_letters() == []
-        assert faults(running) + faults(running, "accounts") == []
-        assert figures(running, "invoicing", "invoices") == figures(running, "accounts", "invoices")
-        documents = "invoice documents"
-        assert figures(running, "invoicing", documents) == figures(running, "letters", documents)
-
-
-def figures(running, service, name):
-    with running.reading(service) as session:
-        return dict(running.world.workers[service].service.figures[name](session))
 
 
 def sums(invoice):
@@ -340,7 +278,10 @@ def test_a_smart_meter_brings_monthly_information_and_a_history_that_adds_up(sup
     s.on("2025-04-01", "consumption-history.requested", contract_id="V-1")
     s.stage.finish_day()
     assert "Ihr Verbrauch: 270 kWh" in letter_text(s.stage, "billing-information")
-    assert "Summe 850 kWh" in letter_text(s.stage, "consumption-history")
+    assert "gemessen 270 kWh Summe 850 kWh" in letter_text(s.stage, "consumption-history")
+    s.read("2025-04-20", 1020)
+    s.on("2025-05-01", "consumption-history.requested", contract_id="V-1")
+    assert "01.04.2025 30.04.2025 hochgerechnet" in letter_text(s.stage, "consumption-history")
 
 
 @pytest.mark.parametrize(("since", "years"), [(None, [2024]), ("2020-01-01", [2022, 2023, 2024])])

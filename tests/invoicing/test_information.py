@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from lieferwerk_shared.messages.billing_requests import ReportRequested
-from lieferwerk_shared.messages.consumption import ConsumptionReported
+from lieferwerk_shared.messages.consumption import ConsumptionReported, MeterInstalled
 from lieferwerk_shared.messages.letter_requests import LetterRequested
 from tests.invoicing.desk import consumption, days
 from tests.letters.reading import letter_text
@@ -52,11 +52,20 @@ def test_a_contract_change_skips_no_information_and_the_end_of_supply_stops_it(d
     assert [str(request.last_day) for request in asked(d)] == ["2025-01-31", "2025-02-28"]
 
 
-def test_a_smart_meter_that_was_fitted_later_starts_monthly_information(desk):
+def test_a_smart_meter_that_only_the_invoice_reveals_starts_monthly_information(desk):
     d = desk()
     d.bill("2026-01-02", 3000, meter="smart")
     d.until("2026-02-05")
     assert [days(request) for request in asked(d)] == [("2026-01-01", "2026-01-31")]
+
+
+def test_a_meter_exchange_starts_monthly_information_whatever_an_older_invoice_shows(desk):
+    d = desk()
+    d.until("2026-01-10")
+    d.stage.publish(MeterInstalled(contract_id="V-1", first_day="2026-01-09", kind="smart"))
+    d.bill("2026-01-21", 3000)
+    d.until("2026-03-05")
+    assert [request.last_day.month for request in asked(d)] == [1, 2]
 
 
 def test_the_information_names_consumption_and_outlook_and_demands_nothing(desk):

@@ -94,6 +94,13 @@ def test_a_start_that_moves_is_planned_and_told_afresh(desk):
     assert d.plans == [("2025-03-01", 80), ("2025-07-01", 82)]
 
 
+def test_an_invoice_shortly_before_the_end_names_the_old_instalment_that_is_still_to_come(desk):
+    d = desk(last_day="2026-02-15")
+    invoice = d.bill("2026-01-21", 3000)
+    assert (invoice.next_instalment, invoice.next_instalment_due) == (80, day("2026-02-01"))
+    assert d.plans == [("2025-02-01", 80)]
+
+
 def test_no_plan_is_sent_for_a_supply_that_ends_before_the_first_instalment(desk):
     d = desk(last_day="2025-01-20")
     assert (d.plans, letters(d)) == ([], [])

@@ -128,6 +128,8 @@ class Billing(Model):
     late: bool = False
     """A task says that the next invoice is about to miss its deadline."""
     smart_meter: bool = False
+    meter_seen_on: date = date.min
+    """The latest day for which the kind of meter is known."""
 
     def kwh_before(self, day: date) -> Kwh:
         return add_kwh([self.kwh_beyond_reach, *(b.kwh for b in self.billed if b.last_day < day)])

@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import Literal
 
 from pydantic import Field
 
@@ -15,12 +16,14 @@ from lieferwerk_shared.messages.letter_requests import Recipient
 TIME_FOR_READINGS = timedelta(days=5)
 HISTORY_MONTHS = 36
 
+Obtained = Literal["measured", "projected", "estimated"]
+
 
 class Row(Days):
     """One interval of a history. Its figure comes from `metering`."""
 
     kwh: Decimal | None = None
-    estimated: bool = False
+    obtained: Obtained = "measured"
 
 
 class Reports(Model):
@@ -33,6 +36,13 @@ class Reports(Model):
     history: dict[str, Row] = Field(default_factory=dict)
     """By request id, in order of time."""
     third_party: Recipient | None = None
+
+
+def how_obtained(consumption: Consumption) -> Obtained:
+    if consumption.estimate:
+        return "estimated"
+    ends = {end for use in consumption.registers for end in (use.start_obtained, use.end_obtained)}
+    return "projected" if ends & {"projected", "estimated"} else "measured"
 
 
 def rhythm_of_information(*, contract: Contract, smart_meter: bool, quarterly: bool) -> Rhythm | None:

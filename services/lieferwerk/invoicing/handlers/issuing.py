@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from lieferwerk.invoicing import comparison, corrections, sums
-from lieferwerk.invoicing.billing import Billed, Draft, Job, Review, add_kwh, add_money, total
+from lieferwerk.invoicing.billing import Billed, Draft, Job, Review, Step, add_kwh, add_money, total
 from lieferwerk.invoicing.handlers import plans, reports
 from lieferwerk.invoicing.handlers.case import Case, case_for_command, find_case
 from lieferwerk.invoicing.handlers.cycle import HELD, advance, close_late_task, drop_job
@@ -147,10 +147,6 @@ def _issue(
     sequence, number = next_number(tx)
     for original, drawn in zip(originals, cancellation_numbers, strict=True):
         cancel(tx, original, drawn, reason=_reason(case, draft, original), replaced_by=number)
-    paid = add_money(original.instalments_paid for original in originals)
-    paid += settlement.instalments_paid if settlement else ZERO
-    paid_shares = [share for original in originals for share in original.instalments_paid_shares]
-    earlier = comparison.year_before(period=draft.period, billed=billing.billed, contract=case.contract)
     billed = Billed(
         number=number,
         kind=draft.kind,
@@ -162,8 +158,31 @@ def _issue(
     billing.interim_days = [day for day in billing.interim_days if day > draft.last_day]
     same_use = bool(originals) and originals[0].kwh == total(consumption.kwh)
     steps = plans.after_invoice(case, draft, charges.outlook, same_use=same_use)
-    instalment = next((step for step in steps[:1] if step.amount), None)
-    invoice = InvoiceIssued(
+    instalment = plans.to_print(case, draft, steps)
+    invoice = _invoice(case, number, draft, charges, settlement, originals, instalment)
+    keep(tx, sequence, invoice)
+    tx.publish(invoice)
+    plans.issue(case, steps, "invoice", invoice_number=number)
+    reports.note_meter(case, consumption)
+    if fee := _fee(case, draft):
+        tx.publish(FeeCharged(contract_id=case.id, kind=fee, charge_id=number))
+    _finish(case, draft, changed=not same_use or originals[0].gross != charges.gross)
+
+
+def _invoice(
+    case: Case,
+    number: str,
+    draft: Draft,
+    charges: ChargesCalculated,
+    settlement: SettlementReported | None,
+    originals: Sequence[InvoiceIssued],
+    instalment: Step | None,
+) -> InvoiceIssued:
+    tx, consumption = case.tx, charges.consumption
+    paid = add_money(original.instalments_paid for original in originals)
+    paid += settlement.instalments_paid if settlement else ZERO
+    paid_shares = [share for original in originals for share in original.instalments_paid_shares]
+    return InvoiceIssued(
         number=number,
         kind=draft.kind,
         replaces=originals[0].number if originals else None,
@@ -188,18 +207,12 @@ def _issue(
         next_instalment=instalment.amount if instalment else None,
         next_instalment_due=instalment.first_due if instalment else None,
         consumption=consumption,
-        year_before=earlier,
+        year_before=comparison.year_before(
+            period=draft.period, billed=case.billing.billed, contract=case.contract
+        ),
         outlook=charges.outlook,
         settlement_id=settlement.request_id if settlement else None,
     )
-    keep(tx, sequence, invoice)
-    tx.publish(invoice)
-    plans.issue(case, steps, "invoice", invoice_number=number)
-    if billed is billing.billed[-1]:
-        reports.note_meter(case, consumption)
-    if fee := _fee(case, draft):
-        tx.publish(FeeCharged(contract_id=case.id, kind=fee, charge_id=number))
-    _finish(case, draft, changed=not same_use or originals[0].gross != charges.gross)
 
 
 def _reason(case: Case, draft: Draft, original: InvoiceIssued) -> str:

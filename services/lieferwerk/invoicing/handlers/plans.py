@@ -12,7 +12,7 @@ from lieferwerk.invoicing.handlers.case import Case, case_for_command, find_case
 from lieferwerk.invoicing.periods import next_period
 from lieferwerk.invoicing.service import service
 from lieferwerk_shared.domain import german
-from lieferwerk_shared.domain.days import first_of_a_month
+from lieferwerk_shared.domain.days import ONE_DAY, first_of_a_month
 from lieferwerk_shared.domain.money import ZERO, net_of
 from lieferwerk_shared.messages.billing_requests import QuoteRequested
 from lieferwerk_shared.messages.charges import PriceChangeAnnounced, Quote, QuoteGiven
@@ -60,6 +60,16 @@ def after_invoice(case: Case, draft: Draft, outlook: Quote, *, same_use: bool) -
         day: f for day, f in instalments.price_factors.items() if day > draft.first_day
     }
     return _steps(case, restate=True)
+
+
+def to_print(case: Case, draft: Draft, steps: Sequence[Step]) -> Step | None:
+    """Return the instalment that an invoice names: the old one, if no new one can fall due any more."""
+    if steps:
+        return steps[0] if steps[0].amount else None
+    day = first_of_a_month(on_or_after=case.tx.today + ONE_DAY)
+    amount = rules.told_on(day, told=case.billing.instalments.told)
+    runs_on = not draft.replaces and case.contract.supplies_on(day)
+    return Step(first_due=day, amount=amount) if amount and runs_on else None
 
 
 def issue(case: Case, steps: Sequence[Step], cause: Cause, *, invoice_number: str | None = None) -> None:

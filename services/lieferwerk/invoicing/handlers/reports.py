@@ -14,7 +14,8 @@ from lieferwerk_shared.domain.days import ONE_DAY, Period, Rhythm, first_of_a_mo
 from lieferwerk_shared.messages.base import Timer
 from lieferwerk_shared.messages.billing_requests import QuoteRequested, ReportRequested
 from lieferwerk_shared.messages.charges import QuoteGiven
-from lieferwerk_shared.messages.consumption import Consumption, ConsumptionReported
+from lieferwerk_shared.messages.consumption import Consumption, ConsumptionReported, MeterInstalled
+from lieferwerk_shared.messages.contracts import MeterKind
 from lieferwerk_shared.messages.envelope import new_id
 from lieferwerk_shared.messages.invoice_commands import (
     BillingInformationChosen,
@@ -43,11 +44,23 @@ def schedule_information(case: Case) -> None:
 
 
 def note_meter(case: Case, consumption: Consumption) -> None:
-    """A contract names only its first meter, so an exchange shows in the consumption."""
-    if consumption.registers:
-        smart_meter = max(consumption.registers, key=lambda use: use.last_day).meter_kind == "smart"
-        if smart_meter != case.billing.smart_meter:
-            case.billing.smart_meter = smart_meter
+    """A contract may not know the kind of its meter; `metering` does."""
+    if newest := max(consumption.registers, key=lambda use: use.last_day, default=None):
+        _see_meter(case, newest.meter_kind, on=newest.last_day)
+
+
+@service.on
+def note_exchange(tx: Transaction, meter: MeterInstalled) -> None:
+    if case := find_case(tx, meter.contract_id):
+        _see_meter(case, meter.kind, on=meter.first_day)
+
+
+def _see_meter(case: Case, kind: MeterKind, *, on: date) -> None:
+    billing = case.billing
+    if on >= billing.meter_seen_on:
+        billing.meter_seen_on = on
+        if billing.smart_meter != (kind == "smart"):
+            billing.smart_meter = kind == "smart"
             schedule_information(case)
 
 
@@ -110,7 +123,7 @@ def take_report(tx: Transaction, answer: ConsumptionReported) -> None:
         return
     reports = _reports(case)
     if row := reports.history.get(answer.request_id):
-        row.kwh, row.estimated = total(consumption.kwh), consumption.estimate is not None
+        row.kwh, row.obtained = total(consumption.kwh), information.how_obtained(consumption)
         if all(row.kwh is not None for row in reports.history.values()):
             _send_history(case, reports)
     elif reports.request_id == answer.request_id and reports.consumption is None:
@@ -151,9 +164,9 @@ def take_quote(case: Case, answer: QuoteGiven) -> None:
         last_day=days.last_day,
         kwh=total(consumption.kwh),
         registers=consumption.registers,
+        obtained=information.how_obtained(consumption),
         estimate=consumption.estimate,
         year_before=year_before(period=days, billed=case.billing.billed, contract=case.contract),
         outlook=answer.quote,
-        annual_kwh=answer.quote.annual_kwh,
         instalment=told_on(first_of_a_month(on_or_after=case.tx.today), told=case.billing.instalments.told),
     )
