@@ -1,4 +1,4 @@
-"""`make bench`: the whole system. Each other module here measures one service: `python -m benchmarks.pricing`."""
+"""`make bench`: the whole system. For one service, run its module: `python -m benchmarks.pricing`."""
 
 from benchmarks.throughput import main
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import AfterValidator, BeforeValidator, StringConstraints
+from pydantic import AfterValidator, Field, StringConstraints
 
 
 def check_digit(digits: str) -> str:
@@ -31,15 +31,11 @@ def valid_iban(text: str) -> str:
         raise ValueError("not a valid IBAN (length, country or check digits)") from None
 
 
-def _digits_as_text(value: object) -> object:
-    """Take an identifier that JSON or YAML carried as a number."""
-    return str(value) if type(value) is int else value
-
-
 _ONE_LINE = r"^[^\x00-\x1f\x7f]*$"
-_OR_NUMBER = BeforeValidator(_digits_as_text)
+_OR_NUMBER = Field(coerce_numbers_to_str=True)
+"""Takes an identifier that JSON or YAML carried as a number."""
 
-MaloId = Annotated[str, AfterValidator(valid_malo_id), _OR_NUMBER]
+MaloId = Annotated[str, _OR_NUMBER, AfterValidator(valid_malo_id)]
 MeloId = Annotated[str, StringConstraints(pattern=r"^[A-Z]{2}[0-9A-Z]{31}$")]
 PartnerId = Annotated[str, StringConstraints(pattern=r"^[0-9]{13}$"), _OR_NUMBER]
 """A BDEW code or GLN. Its check digit is not enforced, as the two kinds cannot be told apart for sure."""

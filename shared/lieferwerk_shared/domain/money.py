@@ -10,7 +10,8 @@ CENT = Decimal("0.01")
 WHOLE = Decimal(1)
 WATT_HOUR = Decimal("0.001")
 # Keeps every sum far inside a 64-bit column, and absurd exponents out of the arithmetic.
-LARGEST = Decimal(10**12)
+LARGEST_DIGITS = 12
+LARGEST = Decimal(10**LARGEST_DIGITS)
 MOST_PLACES = 30
 
 
@@ -46,14 +47,17 @@ def from_wh(wh: int) -> Decimal:
 
 
 def _bounded(value: Decimal) -> Decimal:
-    if not -LARGEST < value < LARGEST:
-        raise ValueError("the number is too large (the limit is 10^12)")
-    if abs(value.adjusted()) > MOST_PLACES:
+    if -MOST_PLACES <= value.adjusted() < LARGEST_DIGITS:
+        return value
+    if value.adjusted() < 0:
         raise ValueError(f"the number has more than {MOST_PLACES} decimal places")
-    return value
+    raise ValueError(f"the number is too large (the limit is 10^{LARGEST_DIGITS})")
 
 
 def _whole_cents(value: Decimal) -> Decimal:
+    # Nearly every amount is well-formed already, and a bill run passes here hundreds of times an invoice.
+    if value.same_quantum(CENT) and value.adjusted() < LARGEST_DIGITS:
+        return value or ZERO
     cents = rounded(_bounded(value))
     if cents != value:
         raise ValueError("an amount of money has at most two decimal places")
@@ -69,5 +73,5 @@ _AS_TEXT = PlainSerializer(_plain, return_type=str, when_used="json")
 Number = Annotated[Decimal, AfterValidator(_bounded), _AS_TEXT]
 """An exact quantity, price or rate; never written with an exponent."""
 
-Money = Annotated[Decimal, AfterValidator(_whole_cents), _AS_TEXT]
+Money = Annotated[Decimal, AfterValidator(_whole_cents)]
 """Euros, with exactly two places."""

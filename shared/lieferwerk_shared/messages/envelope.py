@@ -1,15 +1,17 @@
 """CloudEvents 1.0 in structured JSON: the envelope of every message."""
 
 import builtins
+import contextlib
 import hashlib
 import itertools
 import json
 import os
 import secrets
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 from pydantic import AwareDatetime, BaseModel, StringConstraints, ValidationError
 
@@ -19,6 +21,7 @@ from lieferwerk_shared.messages import catalogue
 from lieferwerk_shared.messages.base import Payload
 from lieferwerk_shared.messages.operations import UNROUTED
 
+T = TypeVar("T")
 LARGEST_INBOUND_BYTES = 900_000
 """Holds a year of quarter hours, and stays below Kafka's default limit of 1 MB."""
 LARGEST_INTERNAL_BYTES = 4_000_000
@@ -36,42 +39,61 @@ class UnreadableError(Exception):
         self.message_id = message_id
 
 
-class Envelope(BaseModel):
-    """A message whose `data` has not been checked yet."""
+class Attributes(BaseModel):
+    """All of a message but its `data`."""
 
     specversion: Literal["1.0"]
     id: Id
     source: Id
     type: Id
-    data: dict[str, Any]
     subject: Id | None = None
     time: AwareDatetime | None = None
     correlationid: Id | None = None
     causationid: Id | None = None
     traceparent: Annotated[str, StringConstraints(max_length=200)] | None = None
 
+    def around(self, validate: Callable[[T], Payload], data: T) -> "Message":
+        try:
+            payload = validate(data)
+        except ValidationError as error:
+            raise UnreadableError(f"{self.type}: {describe(error)}", message_id=self.id) from None
+        thread = self.correlationid, self.causationid, self.traceparent
+        return Message(payload, self.id, self.source, self.subject, self.time, *thread)
+
+
+class Envelope(Attributes):
+    """A message whose `data` has not been checked yet."""
+
+    data: dict[str, Any]
+
     def digest(self) -> bytes:
         """Hash type and data, whatever the order of keys and the spacing. Stores keep this for good."""
-        return hashlib.blake2b(_canonical([self.type, self.data]).encode(), digest_size=12).digest()
+        return _digest(_canonical([self.type, self.data]).encode())
 
     def opened(self, model: builtins.type[Payload] | None = None) -> "Message":
         model = model or catalogue.payloads().get(self.type)
         if model is None:
             raise UnreadableError(f"unknown type {self.type!r}", message_id=self.id)
-        try:
-            data = model.model_validate(self.data)
-        except ValidationError as error:
-            raise UnreadableError(f"{self.type}: {describe(error)}", message_id=self.id) from None
-        return Message(
-            data,
-            self.id,
-            self.source,
-            self.subject,
-            self.time,
-            self.correlationid,
-            self.causationid,
-            self.traceparent,
-        )
+        return self.around(model.model_validate, self.data)
+
+
+class OwnEnvelope(Attributes):
+    """A message as `Message.encode` wrote it. Its `data` stays text until it is wanted.
+
+    It has no JSON number that a float could spoil, and a repeat has the same bytes, so it is parsed once.
+    """
+
+    data: bytes = b""
+
+    def digest(self) -> bytes:
+        return _digest(self.type.encode() + self.data)
+
+    def opened(self, model: builtins.type[Payload]) -> "Message":
+        return self.around(model.model_validate_json, self.data)
+
+
+def _digest(content: bytes) -> bytes:
+    return hashlib.blake2b(content, digest_size=12).digest()
 
 
 class Outgoing(NamedTuple):
@@ -137,6 +159,17 @@ def read_envelope(raw: bytes, *, largest_bytes: int = LARGEST_INTERNAL_BYTES) ->
         given = content.get("id")
         known = given[:200] if isinstance(given, str) and given.isprintable() else None
         raise UnreadableError(f"not a CloudEvent: {describe(error)}", message_id=known) from None
+
+
+def read_own_envelope(raw: bytes) -> OwnEnvelope | Envelope:
+    """Read a message from a topic that only services write. Anything unusual takes the long way."""
+    head, found, data = raw.partition(b',"data":')
+    if found and raw.endswith(b"}}") and len(raw) <= LARGEST_INTERNAL_BYTES:
+        with contextlib.suppress(ValidationError):
+            envelope = OwnEnvelope.model_validate_json(head + b"}")
+            vars(envelope)["data"] = data[:-1]
+            return envelope
+    return read_envelope(raw)
 
 
 def route(raw: bytes) -> tuple[Outgoing, str | None]:

@@ -1,6 +1,7 @@
 """Turns bytes from a topic, a timer or the parking lot into work, or into the reason why they are none."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from lieferwerk_shared.messages import catalogue
@@ -8,13 +9,15 @@ from lieferwerk_shared.messages.base import TIMERS
 from lieferwerk_shared.messages.contracts import Contract
 from lieferwerk_shared.messages.envelope import (
     LARGEST_INBOUND_BYTES,
-    LARGEST_INTERNAL_BYTES,
     Message,
     UnreadableError,
     read_envelope,
+    read_own_envelope,
 )
 from lieferwerk_shared.messages.operations import DeadLetterDecided
 from lieferwerk_shared.runtime.service import Service
+
+_read_inbound = partial(read_envelope, largest_bytes=LARGEST_INBOUND_BYTES)
 
 
 class Delivery(NamedTuple):
@@ -71,8 +74,7 @@ def arrive(service: Service, delivery: Delivery) -> Arrival | None:
     topic = catalogue.topics().get(delivery.topic, TIMERS)
     arrival = Arrival(delivery.topic, delivery.value, inbound=topic.inbound, fault=delivery.fault)
     try:
-        limit = LARGEST_INBOUND_BYTES if topic.inbound else LARGEST_INTERNAL_BYTES
-        envelope = read_envelope(delivery.value, largest_bytes=limit)
+        envelope = (_read_inbound if topic.inbound else read_own_envelope)(delivery.value)
         arrival.message_id = envelope.id
         handled = service.handlers.get(envelope.type)
         model = handled[0] if handled else catalogue.payloads().get(envelope.type)

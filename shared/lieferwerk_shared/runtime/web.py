@@ -66,7 +66,12 @@ class _Server(uvicorn.Server):
 async def serve(app: FastAPI, listener: socket.socket, stop: asyncio.Event) -> None:
     # An access log would hold search terms, which are names.
     options = uvicorn.Config(
-        app, log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=CLOSING_S
+        app,
+        lifespan="off",
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        timeout_graceful_shutdown=CLOSING_S,
     )
     server = _Server(options)
     serving = asyncio.create_task(server.serve([listener]))
