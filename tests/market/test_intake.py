@@ -6,10 +6,14 @@ from datetime import UTC, datetime
 from io import BytesIO
 
 import pytest
+from pydantic import SecretStr
 
 from lieferwerk.market.edifact.interchanges import LARGEST_FILE_BYTES
 from lieferwerk.market.parts import parts_of
 from lieferwerk.market.service import service
+from lieferwerk.simulation.kafka_network import KafkaNetwork
+from lieferwerk.simulation.runner import own_stores
+from lieferwerk_shared.config import load_config
 from lieferwerk_shared.messages.market_log import FileContinued, InterchangeReceived
 from lieferwerk_shared.messages.readings import CurveSubmitted, ReadingSubmitted
 from tests.harness import lieferwerk, malo
@@ -247,3 +251,15 @@ def test_show_explains_each_segment_and_then_the_fault(tmp_path):
         "13017 (meter reading)" in done.stdout and "The value stands for: 2026-12-20 00:00 CET" in done.stdout
     )
     assert done.returncode == 1 and "segment UNZ: it is missing" in done.stderr
+
+
+def test_a_large_file_comes_through_kafka_and_postgresql(stage, large, kafka, postgres, tmp_path):
+    config = load_config().with_settings(kafka=kafka.address, database=SecretStr(postgres.url()))
+    market = stage(
+        "market", start=MONDAY, config=config, stores=own_stores(config, tmp_path), connect=KafkaNetwork
+    )
+    deliver(market, large)
+    deliver(market, large)
+    assert len(market.published(CurveSubmitted)) == 12 and archived(market) == [large]
+    assert len(sent(market, "APERAK")) == 3
+    assert market.dead_letters() == faults_in_the_books(market) == []

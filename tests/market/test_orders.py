@@ -6,6 +6,7 @@ import pytest
 from lieferwerk.market.acknowledgements import aperak_due
 from lieferwerk.market.orders import international
 from lieferwerk_shared.config import load_config
+from lieferwerk_shared.messages.envelope import Message
 from lieferwerk_shared.messages.grid_orders import (
     DisconnectionCancelled,
     DisconnectionOrdered,
@@ -13,6 +14,8 @@ from lieferwerk_shared.messages.grid_orders import (
 )
 from lieferwerk_shared.messages.grid_replies import GridOrderAnswered, GridOrderUnacknowledged
 from lieferwerk_shared.messages.market_log import InterchangeSent
+from lieferwerk_shared.runtime import handover
+from lieferwerk_shared.runtime.arrivals import Delivery
 from tests.harness import malo
 from tests.market import handbook, wire
 from tests.market.conftest import MONDAY
@@ -243,3 +246,29 @@ def test_an_aperak_is_due_in_45_minutes_by_sunday_noon_or_by_noon_of_the_next_ma
 @pytest.mark.parametrize("written", ["03578 / 12-34", "+49 (0) 3578 1234", "0049 3578 1234"])
 def test_a_phone_number_is_written_as_plus_and_digits(written):
     assert international(written) == "+4935781234"
+
+
+@pytest.mark.parametrize("step", ["stage", "release"])
+def test_an_order_leaves_once_if_its_transaction_dies_after_touching_the_folder(market, monkeypatch, step):
+    real, worker, taken = getattr(handover, step), market.world.workers["market"], []
+
+    def dying(*arguments):
+        real(*arguments)
+        raise OSError("the process dies here")
+
+    def work():
+        worker.receive([Delivery(CUT.topic.name, Message(CUT, "id", "test").encode())])
+        worker.tick()
+
+    def be_the_gateway():
+        for path in (market.config.data_dir / "edifact").glob("*.edi"):
+            taken.append(path.name)
+            path.unlink()
+
+    with monkeypatch.context() as patch, pytest.raises(OSError, match="dies"):
+        patch.setattr(handover, step, dying)
+        work()
+    be_the_gateway()
+    work()
+    be_the_gateway()
+    assert taken == [report.file for report in market.published(InterchangeSent)] and len(taken) == 1

@@ -11,11 +11,11 @@ from lieferwerk.market.edifact.dates import moment_of
 from lieferwerk.market.edifact.faults import Rejection
 from lieferwerk.market.edifact.interchanges import Interchange, messages, survey
 from lieferwerk.market.edifact.segments import Segment
+from lieferwerk.market.edifact.writing import RELEASED
 from lieferwerk_shared.domain.days import BERLIN
 from lieferwerk_shared.errors import InputError
 
 SEGMENT_COLUMNS = 48
-_RELEASED = str.maketrans({sign: f"?{sign}" for sign in "?:+'"})
 
 
 @cache
@@ -51,7 +51,7 @@ def _lines(file: BinaryIO, interchange: Interchange) -> Iterator[str]:
 
 
 def _explained(number: str, segment: Segment) -> str:
-    written = "+".join(":".join(part.translate(_RELEASED) for part in parts) for parts in segment.elements)
+    written = "+".join(":".join(part.translate(RELEASED) for part in parts) for parts in segment.elements)
     return _line(number, written, meaning(segment))
 
 

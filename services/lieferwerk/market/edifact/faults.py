@@ -8,7 +8,6 @@ class SyntaxCode(StrEnum):
 
     UNSUPPORTED_SYNTAX = "2"
     WRONG_RECIPIENT = "7"
-    INVALID_VALUE = "12"
     MISSING = "13"
     NOT_SUPPORTED_HERE = "15"
     TOO_MANY_PARTS = "16"
@@ -52,7 +51,6 @@ class ErrorCode(StrEnum):
     SENDER_NOT_ASSIGNED = "Z17"
     UNKNOWN_OBIS = "Z20"
     MISSING = "Z29"
-    INCOMPLETE_SERIES = "Z30"
     REFUSED = "Z31"
     UNKNOWN_REFERENCE = "Z33"
     EMPTY_INTERVAL = "Z34"

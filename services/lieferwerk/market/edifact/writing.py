@@ -14,7 +14,7 @@ from lieferwerk_shared.messages.envelope import content_id
 
 Element = str | Sequence[str]
 
-_RELEASED = str.maketrans({sign: f"?{sign}" for sign in "?:+'"})
+RELEASED = str.maketrans({sign: f"?{sign}" for sign in "?:+'"})
 _OUTSIDE_UNOC = re.compile("[^\x20-\x7e\xa0-\xff]")
 # Signs and letters that have no accent to drop.
 _SPELLED = {
@@ -69,7 +69,7 @@ def segment(tag: str, *elements: Element) -> str:
 
 
 def _joined(components: Sequence[str]) -> str:
-    written = [in_unoc(component).translate(_RELEASED) for component in components]
+    written = [in_unoc(component).translate(RELEASED) for component in components]
     while written and not written[-1]:
         written.pop()
     return ":".join(written)
