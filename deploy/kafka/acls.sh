@@ -5,8 +5,12 @@ set -eu
 
 # lieferwerk-switching
 kafka-acls.sh "$@" --add --allow-principal User:lieferwerk-switching --operation Read \
+  --topic lieferwerk.charges \
+  --topic lieferwerk.contract-answers \
   --topic lieferwerk.contract-commands \
-  --topic lieferwerk.contracts \
+  --topic lieferwerk.dunning \
+  --topic lieferwerk.letters \
+  --topic lieferwerk.market-in \
   --topic lieferwerk.operations \
   --group lieferwerk-switching
 kafka-acls.sh "$@" --add --allow-principal User:lieferwerk-switching --operation Write \
@@ -19,8 +23,12 @@ kafka-acls.sh "$@" --add --allow-principal User:lieferwerk-switching --operation
 
 # lieferwerk-metering
 kafka-acls.sh "$@" --add --allow-principal User:lieferwerk-metering --operation Read \
+  --topic lieferwerk.billing-requests \
+  --topic lieferwerk.contract-requests \
   --topic lieferwerk.contracts \
+  --topic lieferwerk.metering-commands \
   --topic lieferwerk.operations \
+  --topic lieferwerk.readings \
   --group lieferwerk-metering
 kafka-acls.sh "$@" --add --allow-principal User:lieferwerk-metering --operation Write \
   --topic lieferwerk.account-requests \
@@ -99,6 +107,12 @@ kafka-acls.sh "$@" --add --allow-principal User:lieferwerk-letters --operation W
 # lieferwerk-market
 kafka-acls.sh "$@" --add --allow-principal User:lieferwerk-market --operation Read \
   --topic lieferwerk.contracts \
+  --topic lieferwerk.grid-orders \
+  --topic lieferwerk.grid-replies \
+  --topic lieferwerk.market-commands \
+  --topic lieferwerk.market-in \
+  --topic lieferwerk.market-log \
+  --topic lieferwerk.market-out \
   --topic lieferwerk.operations \
   --group lieferwerk-market
 kafka-acls.sh "$@" --add --allow-principal User:lieferwerk-market --operation Write \
@@ -129,17 +143,27 @@ kafka-acls.sh "$@" --add --allow-principal User:lieferwerk-dunning --operation W
 
 # lieferwerk-console
 kafka-acls.sh "$@" --add --allow-principal User:lieferwerk-console --operation Read \
+  --topic lieferwerk.accounts \
+  --topic lieferwerk.complaints \
   --topic lieferwerk.contracts \
+  --topic lieferwerk.dead-letters \
+  --topic lieferwerk.dunning \
+  --topic lieferwerk.invoices \
+  --topic lieferwerk.letters \
   --topic lieferwerk.operations \
+  --topic lieferwerk.reading-results \
+  --topic lieferwerk.tasks \
   --topic lieferwerk.unrouted \
   --group lieferwerk-console
 kafka-acls.sh "$@" --add --allow-principal User:lieferwerk-console --operation Write \
   --topic lieferwerk.account-commands \
+  --topic lieferwerk.complaints \
   --topic lieferwerk.contract-commands \
   --topic lieferwerk.dead-letters \
   --topic lieferwerk.dunning-commands \
   --topic lieferwerk.grid-replies \
   --topic lieferwerk.invoice-commands \
+  --topic lieferwerk.letter-requests \
   --topic lieferwerk.market-commands \
   --topic lieferwerk.market-in \
   --topic lieferwerk.metering-commands \
@@ -166,6 +190,7 @@ kafka-acls.sh "$@" --add --allow-principal User:grid-operator --operation Write 
 # lieferwerk-operator
 kafka-acls.sh "$@" --add --allow-principal User:lieferwerk-operator --operation Write \
   --topic lieferwerk.account-commands \
+  --topic lieferwerk.complaints \
   --topic lieferwerk.contract-commands \
   --topic lieferwerk.dunning-commands \
   --topic lieferwerk.grid-replies \
@@ -184,6 +209,7 @@ kafka-acls.sh "$@" --add --allow-principal User:lieferwerk-operator --operation 
   --topic lieferwerk.accounts \
   --topic lieferwerk.billing-requests \
   --topic lieferwerk.charges \
+  --topic lieferwerk.complaints \
   --topic lieferwerk.consumption \
   --topic lieferwerk.contract-answers \
   --topic lieferwerk.contract-commands \

@@ -10,7 +10,7 @@ from lieferwerk_shared.messages.contracts import Address
 
 LETTER_REQUESTS = Topic(
     "lieferwerk.letter-requests",
-    writers=("switching", "metering", "pricing", "invoicing", "accounts", "dunning"),
+    writers=("switching", "metering", "pricing", "invoicing", "accounts", "dunning", "console"),
 )
 
 

@@ -1,5 +1,0 @@
-"""Message in, state change, messages out."""
-
-from lieferwerk.console.service import service
-
-__all__ = ["service"]
