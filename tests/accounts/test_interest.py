@@ -45,9 +45,10 @@ def test_a_business_owes_nine_points(owing):
     assert o.movements("interest") == [Decimal("11.27")]
 
 
-def test_a_consumer_on_a_special_contract_is_in_default_only_after_a_reminder(owing):
+@pytest.mark.parametrize("kind", ["reminder", "disconnection-notice"])
+def test_a_consumer_on_a_special_contract_is_in_default_only_after_a_reminder(owing, kind):
     o = owing({"tariff": "egtf-n2025"}).through("2025-06-16")
-    o.post("letter", "reminder")
+    o.post("letter", kind)
     # It arrives on 20 June: 10 days at 7.27 %.
     assert o.through("2025-07-01").movements("interest") == [Decimal("7.27")]
 

@@ -1,5 +1,7 @@
 from decimal import Decimal
 
+import pytest
+
 from lieferwerk_shared.messages.account_requests import FeeCharged
 from lieferwerk_shared.messages.accounts import AccountChanged
 from tests.accounts.office import day
@@ -44,6 +46,16 @@ def test_paying_an_instalment_early_does_not_feed_an_invoice_that_is_not_due(off
     assert o.on("2025-02-04").statement().overdue == 0
 
 
+@pytest.mark.parametrize(
+    ("invoiced", "still_open"), [("50.00", [("2025-02-17", "50.00")]), ("80.00", [("2025-02-03", "80.00")])]
+)
+def test_an_early_instalment_goes_to_an_invoice_only_if_it_is_the_exact_balance(office, invoiced, still_open):
+    o = office().on("2025-01-28")
+    o.invoice(invoiced, "2025-01-27")
+    o.pay(80)
+    assert o.on("2025-02-04").items() == still_open
+
+
 def test_costs_are_paid_first_but_every_payment_counts_against_the_arrears(office):
     o = office().on("2025-03-10")
     remind(o)
@@ -56,11 +68,14 @@ def test_costs_are_paid_first_but_every_payment_counts_against_the_arrears(offic
     assert (statement.overdue, statement.arrears) == (Decimal("103.80"), 100)
 
 
-def test_fees_paid_in_an_earlier_default_do_not_lower_later_arrears(office):
+def test_fees_paid_in_an_earlier_default_are_reported_apart_until_their_payment_is_returned(office):
     o = office().on("2025-02-10")
     remind(o)
-    o.pay("83.80")
-    assert o.on("2025-04-02").statement().arrears == 160
+    payment_id = o.pay("83.80")
+    statement = o.on("2025-04-02").statement()
+    assert (statement.arrears, statement.earlier_costs_paid) == (160, Decimal("3.80"))
+    o.tell("payment.returned", payment_id=payment_id)
+    assert (o.statement().arrears, o.statement().earlier_costs_paid) == (240, 0)
 
 
 def test_a_returned_payment_reopens_its_claims_from_their_old_days_and_adds_the_bank_fee(office):

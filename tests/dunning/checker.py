@@ -1,7 +1,7 @@
 """Judges a message log: no unlawful order, no lawful one overdue, balanced books.
 
 It imports nothing of Lieferwerk, and trusts none of dunning's decisions. Its law, terms and calendars are
-written down a second time on purpose. It assumes four working days for the post.
+written down a second time on purpose. It assumes the default settings.
 
     python -m tests.dunning.checker OUT/messages.jsonl
 """
@@ -21,8 +21,8 @@ from bdew_datetimes.periods import is_bdew_working_day
 DAY = timedelta(days=1)
 LONGEST_LADDER_DAYS = 100
 ENERGY = {"instalment", "prepayment", "invoice"}
+COSTS = {"fee", "interest"}
 LEAST_ARREARS_OF_TERMS = {"ewag": 100, "ehinger": 100, "geldern": 100}
-SECTION_41F = date(2025, 12, 23)
 
 day = date.fromisoformat
 is_market_day = cache(is_bdew_working_day)
@@ -45,6 +45,7 @@ class Customer:
     statement_on: date = None
     booked: Decimal = Decimal(0)
     payments_booked: Decimal = Decimal(0)
+    costs_booked: Decimal = Decimal(0)
     payments: dict = field(default_factory=dict)
     holds: dict = field(default_factory=dict)
     reminded: bool = False
@@ -81,15 +82,14 @@ class Customer:
         choices = self.contract["choices"]
         return next((c for c in reversed(choices) if day(c["first_day"]) <= on), choices[0])
 
-    def law(self, on):
-        """Return the least arrears, whether twice the instalment is needed, and whether an offer is."""
-        if not self.contract["customer"].get("household", True):
-            return 0, False, False
+    @property
+    def is_household(self):
+        return self.contract["customer"].get("household", True)
+
+    def is_owed_an_offer(self, on):
         if self.choice(on)["supply"] != "special":
-            return 100, on >= date(2021, 12, 1), on >= date(2021, 12, 1)
-        if date(2022, 12, 24) <= on <= date(2024, 4, 30):
-            return 100, True, True
-        return (100, True, False) if on >= SECTION_41F else (0, False, False)
+            return self.is_household and on >= date(2021, 12, 1)
+        return self.is_household and date(2022, 12, 24) <= on <= date(2024, 4, 30)
 
     def overdue(self, kinds, on):
         items = (
@@ -99,17 +99,21 @@ class Customer:
             max(Decimal(i["open"]) - Decimal(i["disputed"]) - Decimal(i["deferred"]), 0) for i in items
         )
 
-    def debt(self, on):
+    def debt(self, on, *, less=0):
         """Return the arrears: never more than the open items show, nor than `accounts` last reported."""
         if self.account is None:
             return 0
         reported = Decimal(self.account["arrears"])
         since = self.overdue(ENERGY, on) - self.overdue(ENERGY, day(self.account["as_of"]))
-        arrears = min(reported + since, self.overdue(ENERGY, on))
+        arrears = min(reported + since, self.overdue(ENERGY, on) - less)
         return max(arrears, self.overdue({"deposit"}, on)) if self.deposit_counts else arrears
 
-    def below_threshold(self, on, cut_on):
-        debt = self.debt(on)
+    def paid_beside_energy(self):
+        costs_open = sum(Decimal(item["open"]) for item in self.account["items"] if item["kind"] in COSTS)
+        return max(self.costs_booked - costs_open, 0) + Decimal(self.account.get("credit", 0))
+
+    def below_threshold(self, on):
+        debt = self.debt(on, less=self.paid_beside_energy()) if self.account else 0
         terms = self.choice(on)["tariff"].split("-")[0]
         if debt <= 0:
             return True
@@ -120,7 +124,7 @@ class Customer:
         instalment = Decimal(self.account.get("monthly_instalment") or 0)
         annual = Decimal(self.account.get("expected_annual_bill") or "Infinity")
         too_little = debt < 2 * instalment if instalment else 6 * debt < annual
-        return any(debt < least or (twice and too_little) for least, twice, _ in map(self.law, (on, cut_on)))
+        return self.is_household and (debt < 100 or too_little)
 
     def obstacles(self, on, cut_on, *, theft=False):
         """Yield the conditions that can fall away at any time."""
@@ -130,7 +134,7 @@ class Customer:
             yield "a hold is in force"
         if theft:
             return
-        if self.below_threshold(on, cut_on):
+        if self.below_threshold(on):
             yield "the arrears are below the threshold"
         if self.agreement:
             yield "an agreement is being kept"
@@ -150,7 +154,7 @@ class Customer:
         if sum(map(is_market_day, days_between(on, cut_on + DAY))) < 6:
             yield "the grid operator has fewer than six market days"
         offered = self.offer_on and self.notice_on and self.offer_on <= self.notice_on
-        if (self.law(on)[2] or self.law(cut_on)[2]) and not offered:
+        if any(map(self.is_owed_an_offer, (on, cut_on))) and not offered:
             yield "no agreement was offered with the notice"
 
     def start_afresh(self):
@@ -200,10 +204,10 @@ class Checker:
 
     def on_account_changed(self, customer, data, _event):
         for movement in data.get("movements", ()):
-            customer.booked += Decimal(movement["amount"])
-            customer.payments_booked -= Decimal(movement["amount"]) * (
-                movement["kind"] in ("payment", "return")
-            )
+            kind, amount = movement["kind"], Decimal(movement["amount"])
+            customer.booked += amount
+            customer.payments_booked -= amount * (kind in ("payment", "return"))
+            customer.costs_booked += amount * (kind in (*COSTS, "write-off"))
         balance = Decimal(data["balance"])
         if balance != customer.booked:
             self.report(customer, f"the balance is {balance}, but the bookings add up to {customer.booked}")
@@ -216,7 +220,7 @@ class Checker:
             customer.start_afresh()
         cleared = not customer.debt(day(data["as_of"])) and not Decimal(data["arrears"])
         cleared &= bool(customer.threat_on) or not customer.overdue({"deposit"}, day(data["as_of"]))
-        if cleared and customer.agreement != "statutory" and not customer.cut:
+        if cleared and (customer.agreement != "statutory" or balance <= 0) and not customer.cut:
             customer.start_afresh()
             if not data.get("deferrals"):
                 customer.agreement = None

@@ -49,6 +49,32 @@ def test_a_missed_rate_or_instalment_brings_a_new_notice_but_no_new_threat_or_of
     assert case.findings() == []
 
 
+def test_a_standing_order_that_is_ahead_of_the_rates_brings_no_reminder(office):
+    case = office().evening_of(date(2026, 4, 20))
+    case.send("agreement.accepted")
+    for month in range(4, 12):
+        case.evening_of(date(2026, month, 28)).pay(115)
+    assert (case.wait(20).stage_now, len(case.sent("reminder"))) == ("clear", 1)
+
+
+def test_paying_off_an_agreement_just_before_an_instalment_spends_the_threat(office):
+    case = office().evening_of(date(2026, 4, 20))
+    case.send("agreement.accepted")
+    case.evening_of(date(2026, 4, 28)).pay(250)
+    case.until("ordered", within=300)
+    assert len(case.sent("disconnection-threat")) == len(case.sent("agreement-offer")) == 2
+    assert case.findings() == []
+
+
+def test_an_agreement_broken_before_any_threat_is_offered_again_with_the_notice(office):
+    case = office().until("reminded")
+    case.send("agreement.requested")
+    case.send("agreement.accepted")
+    case.until("noticed")
+    assert case.decisions("agreement-broken")
+    assert case.sent("agreement-offer") == [date(2026, 2, 10), case.today]
+
+
 def test_a_broken_agreement_cannot_be_accepted_again(office):
     case = office().until("noticed")
     case.send("agreement.accepted")
@@ -95,6 +121,13 @@ def test_after_the_cut_only_an_acceptance_that_came_before_it_counts(office, rec
     case = office().evening_of(date(2026, 5, 6))
     case.send("agreement.accepted", received_on=received_on)
     assert len(case.reconnections) == len(case.stage.published(DeferralAgreed)) == reconnections
+
+
+def test_a_cut_that_came_after_the_acceptance_costs_nothing(office):
+    case = office().evening_of(date(2026, 5, 6))
+    case.send("agreement.accepted", received_on=date(2026, 5, 4))
+    assert case.fees() == {"reminder": Decimal("3.80")}
+    assert "Wiederherstellung müssen Sie nicht zahlen" in letter_text(case.stage, "agreement-confirmation")
 
 
 def test_in_2023_up_to_three_rates_could_be_paused(office):

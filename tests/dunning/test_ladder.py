@@ -152,7 +152,8 @@ def test_the_statute_overrides_three_days_in_the_terms_and_none_in_the_settings(
 def test_a_cut_that_would_fall_under_the_new_law_needs_its_threshold_beforehand(office):
     orders = []
     for held_until in (date(2025, 11, 26), date(2025, 12, 7)):
-        case = office(tariff="egtf-n2025", start=date(2025, 9, 1), instalment=90)
+        law_alone = {"full_threshold_on_any_day": False}
+        case = office(tariff="egtf-n2025", start=date(2025, 9, 1), instalment=90, dunning=law_alone)
         case.plan(0, first_due=date(2025, 11, 1))
         case.until("threatened").send("hold.placed", reason="other", until=held_until)
         orders.append(len(case.evening_of(date(2026, 2, 28)).orders))
@@ -160,13 +161,36 @@ def test_a_cut_that_would_fall_under_the_new_law_needs_its_threshold_beforehand(
     assert orders == [1, 0]
 
 
+def test_a_household_gets_the_full_threshold_also_where_the_law_had_none(office):
+    case = office(tariff="egtf-n2025", start=date(2025, 1, 1), instalment=40).until("threatened")
+    # The third instalment, of 1 April, takes the arrears past 100 EUR.
+    assert case.today == date(2025, 4, 9)
+    assert case.decisions()[-1].facts["threshold_rule"] == "Einstellung dunning.full_threshold_on_any_day"
+
+
+def test_what_went_to_the_fee_of_an_earlier_default_counts_against_the_threshold(office):
+    case = office().evening_of(date(2026, 2, 20))
+    case.pay("83.80")
+    # With March and April, 240.00 has fallen due and 83.80 was paid: 156.20 is short of 160.00.
+    assert case.until("threatened").today == date(2026, 5, 12)
+    assert case.sent("reminder") == [date(2026, 2, 10), date(2026, 3, 10), date(2026, 4, 9)]
+
+
+def test_lifting_a_hold_for_another_reason_leaves_it_and_says_so(office):
+    case = office()
+    case.send("hold.placed", reason="hardship")
+    case.send("hold.lifted", reason="other")
+    (declined,) = case.decisions("declined")
+    assert (declined.facts["cause"], declined.facts["holds"]) == ("no-such-hold", ["hardship"])
+
+
 def test_clearing_the_arrears_spends_the_threat(office):
     case = office().until("threatened")
     case.pay()
     assert case.stage_now == "clear"
     case.until("ordered")
-    assert case.sent("reminder")[1:] == [date(2026, 4, 9)]
-    assert case.sent("disconnection-threat")[1:] == [date(2026, 5, 12)]
+    assert case.sent("reminder")[1] == date(2026, 4, 9)
+    assert case.sent("disconnection-threat")[1:] == [date(2026, 6, 9)]
 
 
 def test_a_returned_payment_does_not_revive_the_spent_threat(office):

@@ -120,6 +120,12 @@ def test_a_payment_that_accounts_had_not_yet_booked_at_the_cut_spares_the_costs(
     assert (len(case.reconnections), case.fees()) == (1, {})
 
 
+def test_a_cut_whose_contract_ends_reminds_a_clerk_of_the_unearned_reconnection_fee(office):
+    case = office().evening_of(date(2026, 5, 6))
+    case.change_contract(last_day=date(2026, 5, 20))
+    assert "gutzuschreiben" in case.wait(15).tasks()["still-disconnected"].text
+
+
 def test_hardship_restores_a_supply_that_is_cut_and_another_hold_asks_a_clerk(office):
     case = office().evening_of(date(2026, 5, 6))
     case.send("hold.placed", reason="prospect-of-payment")
@@ -254,5 +260,6 @@ def test_no_order_leaves_while_the_newest_bank_statement_is_older_than_three_wor
     case = office(dunning={"bank_statement_working_days": days}).evening_of(date(2026, 4, 20))
     case.stage.send("bank-statement.imported", account="main", complete_until=until)
     assert len(case.evening_of(date(2026, 4, 27)).orders) == orders
+    assert ("old-bank-statement" in case.tasks()) == (not orders)
     case.stage.send("bank-statement.imported", account="main", complete_until=case.today)
-    assert len(case.wait(1).orders) == 1
+    assert (len(case.wait(1).orders), case.tasks()) == (1, {})

@@ -10,9 +10,6 @@ from lieferwerk_shared.domain.terms import FeeKind
 from lieferwerk_shared.messages.account_requests import Rate
 from lieferwerk_shared.messages.accounts import ClaimKind, Movement
 
-PRINCIPAL: frozenset[ClaimKind] = frozenset({"instalment", "prepayment", "invoice"})
-"""The price of electricity, which alone counts towards a disconnection."""
-
 
 class Record(BaseModel):
     model_config = ConfigDict(defer_build=True)
@@ -178,6 +175,8 @@ class Account(Record):
     """Disputed beyond what was open: it covers the next claims."""
     diverted: Decimal = ZERO
     """What payments gave to other claims than principal since nothing was last overdue."""
+    costs_paid: Decimal = ZERO
+    """What has ever gone to fees and interest."""
     agreement: Agreement | None = None
     stretches: list[Stretch] = Field(default_factory=list)
     interest_run: date | None = None

@@ -3,11 +3,11 @@
 from datetime import date
 from decimal import Decimal
 
-from lieferwerk.accounts.account import PRINCIPAL, Account, Agreement
+from lieferwerk.accounts.account import Account, Agreement
 from lieferwerk.accounts.books import Books
 from lieferwerk_shared.domain.money import ZERO
 from lieferwerk_shared.messages.account_requests import DeferralAgreed
-from lieferwerk_shared.messages.accounts import Deferral
+from lieferwerk_shared.messages.accounts import PRINCIPAL, SIDE_CHARGES, Deferral
 
 
 def begin(books: Books, agreed: DeferralAgreed) -> None:
@@ -29,7 +29,7 @@ def begin(books: Books, agreed: DeferralAgreed) -> None:
         if claim.kind in PRINCIPAL and claim.is_overdue(books.today):
             claim.deferred = min(claim.payable, left)
             left -= claim.deferred
-        elif claim.kind in ("fee", "interest"):
+        elif claim.kind in SIDE_CHARGES:
             claim.deferred = claim.payable
     # What the rates exceed the arrears by was paid while the offer was under way.
     account.agreement.paid = max(left - _deferred_extras(account), ZERO)

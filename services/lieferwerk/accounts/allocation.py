@@ -1,18 +1,21 @@
 """Which claim a payment or a credit settles (§§ 366, 367 and 387 BGB)."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 from lieferwerk.accounts import agreements, instalments, interest, references, security
-from lieferwerk.accounts.account import PRINCIPAL, Claim, Credit
+from lieferwerk.accounts.account import Claim, Credit
 from lieferwerk.accounts.books import Allocation, Books, Ledger
 from lieferwerk_shared.domain.days import ONE_DAY
 from lieferwerk_shared.domain.money import ZERO
+from lieferwerk_shared.messages.accounts import PRINCIPAL, SIDE_CHARGES
 
+_PAID_AHEAD = timedelta(days=7)
+"""How early a standing order for an instalment may arrive."""
 _WITHIN_A_CLAIM = {"fee": 0, "interest": 1}
 # Paying these brings the supply back, so a payment need not wait for their due day.
-_COSTS_OF_A_CUT = frozenset({"disconnection", "physical-disconnection", "reconnection"})
+COSTS_OF_A_CUT = frozenset({"disconnection", "physical-disconnection", "reconnection"})
 
 
 def rank(claim: Claim) -> tuple[date, int]:
@@ -52,14 +55,34 @@ def set_off(books: Books) -> None:
             if not credit.kept_until or credit.kept_until <= books.today:
                 _spend(books, credit)
         if account.balance <= 0:
-            for credit in account.credits:
-                for claim in account.claims:
-                    settle(books, credit, claim, claim.open)
+            _settle_everything(books)
         account.drop_settled()
     agreements.close_if_paid(books)
     account.refund_wanted &= account.balance < 0
     if account.diverted and not any(claim.is_overdue(books.today) for claim in account.claims):
         account.diverted = ZERO
+
+
+def _settle_everything(books: Books) -> None:
+    keep_payments = _instalment_needs_the_money(books)
+    for credit in books.account.credits:
+        if not (credit.paid_in and keep_payments):
+            for claim in books.account.claims:
+                settle(books, credit, claim, claim.open)
+
+
+def _instalment_needs_the_money(books: Books) -> bool:
+    """Say whether paying off what is not due yet would leave an imminent instalment short.
+
+    A payment of exactly the balance is meant to clear the account.
+    """
+    account, due = books.account, instalments.next_due(books)
+    if not account.balance or account.refund_wanted or not account.next_month:
+        return False
+    if due is None or account.next_month > books.today + _PAID_AHEAD:
+        return False
+    instalment = instalments.falling_on(books, account.next_month)
+    return instalment is not None and account.balance + instalment.amount > 0
 
 
 def _spend(books: Books, credit: Credit) -> None:
@@ -68,12 +91,7 @@ def _spend(books: Books, credit: Credit) -> None:
         claims.sort(key=lambda claim: claim.due != credit.kept_until)
         credit.kept_until = None
     for claim in claims:
-        if (
-            claim.is_due(books.today)
-            or claim.belongs_to
-            or claim.fee in _COSTS_OF_A_CUT
-            or not credit.paid_in
-        ):
+        if claim.is_due(books.today) or claim.belongs_to or claim.fee in COSTS_OF_A_CUT or not credit.paid_in:
             _pay_rates(books, credit, due_by=min(rank(claim)[0], books.today))
             settle(books, credit, claim, claim.payable)
     _pay_rates(books, credit, due_by=books.today if credit.paid_in else date.max)
@@ -97,6 +115,8 @@ def settle(books: Books, credit: Credit, claim: Claim, most: Decimal, *, as_rate
         security.note_late_payment(books, claim)
     elif claim.kind not in PRINCIPAL and credit.paid_in:
         account.diverted += amount
+    if claim.kind in SIDE_CHARGES:
+        account.costs_paid += amount
     credit.amount -= amount
     if as_rate:
         claim.deferred -= amount
@@ -117,6 +137,8 @@ def reopen(books: Books, *, payment_id: str, allocations: Iterable[Allocation]) 
     for allocation in allocations:
         claim = account.claim(allocation.claim.id) or _revive(books, allocation.claim)
         claim.open += allocation.amount
+        if allocation.claim.kind in SIDE_CHARGES:
+            account.costs_paid -= allocation.amount
         if account.agreement and account.agreement.id == allocation.agreement_id:
             account.agreement.paid -= allocation.amount
             claim.deferred += allocation.amount

@@ -5,12 +5,12 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from lieferwerk.accounts import instalments, security
-from lieferwerk.accounts.account import PRINCIPAL, Account, Claim, Remembered
-from lieferwerk.accounts.allocation import rank
+from lieferwerk.accounts.account import Account, Claim, Remembered
+from lieferwerk.accounts.allocation import COSTS_OF_A_CUT, rank
 from lieferwerk.accounts.books import Allocation, Books, Ledger, with_vat
 from lieferwerk_shared.domain.money import ZERO, vat_on
 from lieferwerk_shared.domain.terms import FeeKind
-from lieferwerk_shared.messages.accounts import ClaimKind
+from lieferwerk_shared.messages.accounts import PRINCIPAL, ClaimKind
 
 REMEMBERED_FOR = timedelta(days=60)
 WRITE_OFF = "write-off"
@@ -157,6 +157,13 @@ def waive(books: Books, claim: Claim, amount: Decimal, *, text: str, against: Le
     books.book(WRITE_OFF, text, with_vat(-amount, percent=percent, against=against), document=claim.id)
     claim.shrink_to(claim.open - amount)
     books.allocations.append(Allocation(f"{WRITE_OFF}:{against}", amount, claim.model_copy()))
+
+
+def waive_costs_of_a_cut(books: Books) -> None:
+    for claim in books.account.claims:
+        if claim.fee in COSTS_OF_A_CUT:
+            against = Ledger.SERVICES if claim.vat_percent else Ledger.DAMAGES
+            waive(books, claim, claim.open, text=f"Erlassen: {claim.text}", against=against)
 
 
 def undo_waivers(books: Books, waivers: Iterable[Allocation]) -> Decimal:

@@ -4,12 +4,13 @@ from collections import defaultdict
 from datetime import date, timedelta
 from decimal import Decimal
 
-from lieferwerk.accounts.account import PRINCIPAL, Account, Claim, Stretch
+from lieferwerk.accounts.account import Account, Claim, Stretch
 from lieferwerk.accounts.books import Books, Ledger
 from lieferwerk_shared.domain import german
 from lieferwerk_shared.domain.days import ONE_DAY, Period, days_in_year
 from lieferwerk_shared.domain.money import ZERO, rounded
 from lieferwerk_shared.domain.rates import DatedTable
+from lieferwerk_shared.messages.accounts import PRINCIPAL
 
 CONSUMER_POINTS, BUSINESS_POINTS = 5, 9
 DEFAULT_WITHOUT_REMINDER = timedelta(days=30)

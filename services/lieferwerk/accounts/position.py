@@ -5,12 +5,12 @@ from decimal import Decimal
 from typing import Any
 
 from lieferwerk.accounts import agreements, instalments
-from lieferwerk.accounts.account import PRINCIPAL, Account
+from lieferwerk.accounts.account import Account
 from lieferwerk.accounts.allocation import rank
 from lieferwerk.accounts.books import Books
 from lieferwerk_shared.domain.days import ONE_DAY
 from lieferwerk_shared.domain.money import ZERO
-from lieferwerk_shared.messages.accounts import OpenItem
+from lieferwerk_shared.messages.accounts import PRINCIPAL, OpenItem
 
 
 def overdue(account: Account, *, today: date) -> Decimal:
@@ -59,6 +59,7 @@ def report(books: Books) -> dict[str, Any]:
         "deferrals": agreements.report(account, yesterday=today - ONE_DAY),
         "overdue": overdue(account, today=today),
         "arrears": arrears(account, today=today),
+        "earlier_costs_paid": max(account.costs_paid - account.diverted, ZERO),
         "monthly_instalment": instalment.amount if instalment else None,
         "expected_annual_bill": account.expected_annual_bill,
         "deposit_held": account.deposit_held,

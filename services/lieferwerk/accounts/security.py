@@ -4,11 +4,12 @@ from datetime import date
 from decimal import Decimal
 
 from lieferwerk.accounts import interest
-from lieferwerk.accounts.account import PRINCIPAL, Account, Claim, Conduct, Deposit
+from lieferwerk.accounts.account import Account, Claim, Conduct, Deposit
 from lieferwerk.accounts.books import Books, Ledger
 from lieferwerk_shared.domain.days import Span
 from lieferwerk_shared.domain.money import WHOLE, ZERO, rounded
 from lieferwerk_shared.domain.terms import PrepaymentGround
+from lieferwerk_shared.messages.accounts import PRINCIPAL
 
 MATERIAL_DEFAULT = Decimal(100)
 USUAL_DEPOSIT_MONTHS = 2

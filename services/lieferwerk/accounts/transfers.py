@@ -8,12 +8,13 @@ from typing import NamedTuple
 import holidays
 
 from lieferwerk.accounts import allocation, instalments
-from lieferwerk.accounts.account import PRINCIPAL, Claim, Collection, Credit, Payee
+from lieferwerk.accounts.account import Claim, Collection, Credit, Payee
 from lieferwerk.accounts.books import Books, Ledger
 from lieferwerk_shared.domain.calendars import SATURDAY, WorkingDays
 from lieferwerk_shared.domain.days import Span
 from lieferwerk_shared.domain.money import ZERO
 from lieferwerk_shared.domain.terms import FeeKind
+from lieferwerk_shared.messages.accounts import PRINCIPAL
 
 PRE_NOTIFICATION = timedelta(days=14)
 MANDATE_EXPIRES_UNUSED = Span(months=36)

@@ -121,6 +121,11 @@ def _ladder_tasks(case: Case, situation: Situation) -> Iterator[Task]:
         yield Task(
             "threshold-unknown", "Die Sperrschwelle ist unbekannt. Bitte legen Sie einen Abschlag fest."
         )
+    if case.held_back_by == "old-bank-statement":
+        yield Task(
+            "old-bank-statement",
+            "Der Sperrauftrag wartet, weil die Kontoauszüge zu alt sind. Bitte lesen Sie die neuen ein.",
+        )
     arrives_on = state.reminder.arrives_on if state.reminder else None
     ran_out = (
         arrives_on and ladder.reminder_ends(arrives_on=arrives_on, situation=situation) < situation.today
@@ -137,7 +142,10 @@ def _cut_tasks(case: Case, situation: Situation) -> Iterator[Task]:
     if case.cut is None:
         return
     if _has_ended(situation):
-        text = "Der Vertrag ist beendet, die Lieferstelle ist noch gesperrt."
+        text = (
+            "Der Vertrag ist beendet, die Lieferstelle ist noch gesperrt. Entsperren wir sie nicht, sind die "
+            "Kosten der Wiederherstellung gutzuschreiben (§ 41f Abs. 7 Satz 7 EnWG)."
+        )
     elif case.holds_on(situation.today):
         text = "Für die gesperrte Lieferstelle gilt jetzt ein Sperrverbot."
     elif case.cut.order.ground == "theft":

@@ -31,13 +31,13 @@ class Verdict:
     """The first day on which it may no longer hold by the mere passing of time."""
 
 
-def counted_debt(*, case: Case, situation: Situation) -> Decimal:
-    """Return the sum that is measured against the threshold. A deposit is never added to the arrears."""
+def counted_debt(*, case: Case, situation: Situation, less: Decimal = ZERO) -> Decimal:
+    """Return the arrears without `less`, or an overdue deposit that counts. The two are never added up."""
     if case.account is None:
         return ZERO
     if case.ladder.deposit_counts and not situation.law.agreement:
-        return max(case.account.arrears, debts.overdue_of(case.account, "deposit"))
-    return case.account.arrears
+        return max(case.account.arrears - less, debts.overdue_of(case.account, "deposit"))
+    return case.account.arrears - less
 
 
 def bar_to_any_cut(*, case: Case, situation: Situation, cut_on: date) -> Verdict | None:
@@ -105,7 +105,7 @@ def _threshold(case: Case, situation: Situation, cut_on: date, less: Decimal) ->
     if case.account is None:
         rule = situation.statute_or_clause(situation.law.threshold_rule)
         return Verdict("no-arrears", "Es ist kein Rückstand bekannt.", rule)
-    debt = counted_debt(case=case, situation=situation) - less
+    debt = counted_debt(case=case, situation=situation, less=less + case.account.earlier_costs_paid)
     for threshold in limits.thresholds(account=case.account, situation=situation, cut_on=cut_on):
         if threshold.amount is None:
             reason = "Ohne Abschlag und ohne erwartete Jahresrechnung ist die Sperrschwelle unbekannt."

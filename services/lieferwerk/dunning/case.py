@@ -81,6 +81,8 @@ class Agreement(Record):
     """Empty until a statement has given the arrears."""
     paused_months: int = 0
     behind_since: date | None = None
+    cut_costs_waived: bool = False
+    """It was accepted before a cut, but we heard of that only afterwards."""
 
 
 class Request(Record):

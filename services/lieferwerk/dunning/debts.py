@@ -5,10 +5,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from lieferwerk_shared.domain.money import ZERO
-from lieferwerk_shared.messages.accounts import AccountState, OpenItem
-
-SIDE_CHARGES = ("fee", "interest")
-ENERGY = ("instalment", "prepayment", "invoice")
+from lieferwerk_shared.messages.accounts import PRINCIPAL, SIDE_CHARGES, AccountState, OpenItem
 
 
 def collectable(item: OpenItem) -> Decimal:
@@ -56,7 +53,9 @@ def within_grace(account: AccountState, *, grace_days: int) -> Decimal:
     young = (
         item
         for item in overdue_items(account)
-        if item.kind in ENERGY and item.due and account.as_of < end_of_grace(item.due, grace_days=grace_days)
+        if item.kind in PRINCIPAL
+        and item.due
+        and account.as_of < end_of_grace(item.due, grace_days=grace_days)
     )
     return sum(map(collectable, young), ZERO)
 

@@ -82,15 +82,15 @@ def household_threshold(
 
 def thresholds(*, account: AccountState, situation: Situation, cut_on: date) -> list[Threshold]:
     """Return every threshold that the arrears must reach, the highest first."""
-    found = []
-    for law in situation.laws_until(cut_on):
-        if law.twice_the_instalment:
-            amount = household_threshold(
-                monthly_instalment=account.monthly_instalment,
-                expected_annual_bill=account.expected_annual_bill,
-            )
-            found.append(Threshold(amount, law.threshold_rule))
-        found.append(Threshold(law.least_arrears, law.threshold_rule))
+    full = household_threshold(
+        monthly_instalment=account.monthly_instalment, expected_annual_bill=account.expected_annual_bill
+    )
+    found = [
+        Threshold(full if law.twice_the_instalment else law.least_arrears, law.threshold_rule)
+        for law in situation.laws_until(cut_on)
+    ]
+    if situation.settings.full_threshold_on_any_day and situation.contract.customer.household:
+        found.append(Threshold(full, setting("full_threshold_on_any_day")))
     terms = situation.terms.dunning
     clause = situation.clause("dunning.least_arrears")
     found.append(Threshold(terms.least_arrears, clause, terms.least_arrears_include_fees))

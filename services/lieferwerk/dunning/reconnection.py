@@ -7,7 +7,7 @@ from lieferwerk.dunning.bars import Verdict
 from lieferwerk.dunning.case import Case, Cut
 from lieferwerk.dunning.law import MARKET_RULE
 from lieferwerk.dunning.limits import Situation
-from lieferwerk_shared.messages.accounts import AccountState
+from lieferwerk_shared.messages.accounts import PRINCIPAL, AccountState
 
 
 def ground_to_reconnect(*, cut: Cut, case: Case, situation: Situation) -> Verdict | None:
@@ -29,7 +29,7 @@ def ground_to_reconnect(*, cut: Cut, case: Case, situation: Situation) -> Verdic
     if cut.order.ground == "theft":
         return None
     if case.agreement and case.agreement.statutory:
-        reason = "Die Abwendungsvereinbarung war vor der Unterbrechung angenommen. Kosten sind zu erlassen."
+        reason = "Die Abwendungsvereinbarung war vor der Unterbrechung angenommen. Die Kosten entfallen."
         return Verdict("accepted-in-time", reason, situation.statute_or_clause(law.agreement_rule))
     if cut.costs_charged and not case.books_behind and case.account:
         paid = not bars.counted_debt(case=case, situation=situation)
@@ -44,5 +44,5 @@ def _short_of_costs(account: AccountState, *, side_charges: Decimal) -> Decimal:
     The books put payments on interest and reminder fees first. Those are no condition, so a customer
     who has paid all else is reconnected although that much is still open.
     """
-    still_open = debts.overdue_of(account, *debts.ENERGY) + debts.open_side_charges(account)
+    still_open = debts.overdue_of(account, *PRINCIPAL) + debts.open_side_charges(account)
     return min(still_open - side_charges, account.balance)

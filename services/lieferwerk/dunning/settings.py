@@ -29,6 +29,8 @@ class DunningSettings(Section):
     """The time to pay that a reminder gives, from its arrival."""
     notice_working_days: Annotated[int, Field(ge=0, le=60)] = 8
     """The notice of a cut that every customer gets, even where law and terms ask for less."""
+    full_threshold_on_any_day: bool = True
+    """Every household gets the threshold of § 41f Abs. 3 EnWG, also on days when the law asked for less."""
     threat_valid_months: Annotated[int, Field(ge=3, le=24)] = 6
     """An older threat is repeated before anything follows from it."""
     agreement_rate: Annotated[Money, Field(gt=0)] = Decimal("25.00")

@@ -63,6 +63,12 @@ class DeferralAgreed(Payload, type="deferral.agreed", topic=ACCOUNT_REQUESTS):
     interest_free: bool
 
 
+class CutCostsWaived(Payload, type="cut-costs.waived", topic=ACCOUNT_REQUESTS):
+    """The cut should not have happened: what is open of its costs and the reconnection's is given up."""
+
+    contract_id: str
+
+
 class DeferralEnded(Payload, type="deferral.ended", topic=ACCOUNT_REQUESTS):
     """The agreement was broken: what is left of it is overdue again."""
 

@@ -11,6 +11,9 @@ from lieferwerk_shared.messages.charges import VatShare
 ACCOUNTS = Topic("lieferwerk.accounts", writers=("accounts",))
 
 ClaimKind = Literal["instalment", "prepayment", "invoice", "fee", "interest", "deposit", "penalty"]
+PRINCIPAL: frozenset[ClaimKind] = frozenset({"instalment", "prepayment", "invoice"})
+"""The price of electricity, which alone counts towards a disconnection."""
+SIDE_CHARGES: frozenset[ClaimKind] = frozenset({"fee", "interest"})
 TransferKind = Literal["debit", "refund"]
 
 
@@ -63,6 +66,8 @@ class AccountState(Payload, topic=ACCOUNTS):
     """Everything overdue that is neither disputed nor deferred, fees and interest included."""
     arrears: Money
     """What counts under § 41f Abs. 3 EnWG: overdue principal, with every payment counted against it."""
+    earlier_costs_paid: Money = ZERO
+    """What went to fees and interest before this default. The threshold of a cut deducts that too."""
     monthly_instalment: Money | None = None
     """The instalment or prepayment that falls on the month of `as_of`."""
     expected_annual_bill: Money | None = None

@@ -24,7 +24,9 @@ from lieferwerk_shared.messages.letters import LetterSent
 from lieferwerk_shared.runtime import NotYet, Transaction
 
 REPLACEMENT_EXPECTED_WITHIN = timedelta(minutes=10)
-REMINDING_LETTERS = frozenset({"reminder", "disconnection-threat"})
+REMINDING_LETTERS = frozenset(
+    {"reminder", "disconnection-threat", "disconnection-notice", "disconnection-done"}
+)
 
 
 class ReplacementOverdue(Timer, type="replacement.overdue"):

@@ -22,6 +22,7 @@ from lieferwerk_shared.messages.account_commands import (
 )
 from lieferwerk_shared.messages.account_requests import (
     ClaimRaised,
+    CutCostsWaived,
     DeferralAgreed,
     DeferralEnded,
     FeeCharged,
@@ -95,6 +96,12 @@ def _do_without_letter(tx: Transaction, books: Books, claim: Claim) -> None:
         claims.waive(books, claim, claim.open, text=text, against=Ledger.DAMAGES)
     else:
         desk.demand(tx, books, claim)
+
+
+@service.on
+def waive_cut_costs(tx: Transaction, waived: CutCostsWaived) -> None:
+    with desk.opened(tx, waived.contract_id) as books:
+        claims.waive_costs_of_a_cut(books)
 
 
 @service.on

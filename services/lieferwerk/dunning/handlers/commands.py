@@ -53,11 +53,14 @@ def place_hold(tx: Transaction, hold: commands.HoldPlaced) -> None:
 @service.on
 def lift_hold(tx: Transaction, lifted: commands.HoldLifted) -> None:
     with _obeying(tx, lifted) as desk:
-        for reason in sorted(desk.case.holds):
-            if lifted.reason in (None, reason):
-                del desk.case.holds[reason]
-                text = f"Das Sperrverbot ({HOLD_NAMES[reason]}) ist aufgehoben."
-                desk.decide("hold-lifted", Verdict("instructed", text, _proportionality(desk)))
+        reasons = [reason for reason in sorted(desk.case.holds) if lifted.reason in (None, reason)]
+        if not reasons and desk.case.holds_on(tx.today):
+            text = "Das geltende Sperrverbot hat einen anderen Grund und bleibt bestehen."
+            desk.decide("declined", Verdict("no-such-hold", text, _proportionality(desk)))
+        for reason in reasons:
+            del desk.case.holds[reason]
+            text = f"Das Sperrverbot ({HOLD_NAMES[reason]}) ist aufgehoben."
+            desk.decide("hold-lifted", Verdict("instructed", text, _proportionality(desk)))
 
 
 def _proportionality(desk: Desk) -> str:

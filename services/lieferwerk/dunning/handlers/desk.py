@@ -110,6 +110,7 @@ class Desk:
                 "balance": account.balance,
                 "overdue": account.overdue,
                 "arrears": account.arrears,
+                "earlier_costs_paid": account.earlier_costs_paid or None,
                 "disputed": sum(item.disputed for item in account.items) or None,
                 "deferred": sum(item.deferred for item in account.items) or None,
                 "monthly_instalment": account.monthly_instalment,

@@ -81,6 +81,7 @@ def _threaten(desk: Desk, verdict: Verdict, statement: AccountStatement) -> None
         subjects=subjects,
         valid_until=add_months(situation.today, situation.settings.threat_valid_months),
     )
+    state.agreement_broken = False  # Each threat gives a right to an offer (§ 41g Abs. 1 Satz 1 EnWG).
     desk.decide("threatened", verdict)
 
 

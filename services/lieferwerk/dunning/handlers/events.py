@@ -7,7 +7,7 @@ from lieferwerk.dunning.handlers.routine import open_case, stand_down
 from lieferwerk.dunning.service import service
 from lieferwerk.dunning.settings import DunningSettings
 from lieferwerk.dunning.store import LOCATIONS, Watch
-from lieferwerk_shared.messages.accounts import AccountChanged, AccountState, AccountStatement
+from lieferwerk_shared.messages.accounts import SIDE_CHARGES, AccountChanged, AccountState, AccountStatement
 from lieferwerk_shared.messages.contracts import Contract
 from lieferwerk_shared.messages.dunning import ContractTerminatedForDefault
 from lieferwerk_shared.messages.letters import LetterLapsed, LetterSent
@@ -34,7 +34,7 @@ def note_change(tx: Transaction, account: AccountChanged) -> None:
         return
     with open_case(tx, account.contract_id) as desk:
         if case.account:
-            kinds = ("interest",) if case.cut else debts.SIDE_CHARGES
+            kinds = ("interest",) if case.cut else SIDE_CHARGES
             case.side_charges += sum(move.amount for move in account.movements if move.kind in kinds)
         _keep(desk, account)
 
@@ -57,7 +57,7 @@ def read_statement(tx: Transaction, statement: AccountStatement) -> None:
             return
         desk.case.awaited_statement, desk.case.books_behind, desk.is_reviewed = None, False, True
         _keep(desk, statement)
-        oldest = (item for item in debts.overdue_items(statement) if item.kind not in debts.SIDE_CHARGES)
+        oldest = (item for item in debts.overdue_items(statement) if item.kind not in SIDE_CHARGES)
         tx.correlation_id = next((item.correlation_id for item in oldest), tx.correlation_id)
         stand_down(desk)
         escalation.work_off(desk, statement)

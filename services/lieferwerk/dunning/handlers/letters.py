@@ -103,6 +103,7 @@ def send_rates(desk: Desk, agreement: Agreement, *, after_pause: bool = False) -
         statutory=agreement.statutory,
         interest_free=agreement.interest_free,
         after_pause=after_pause,
+        cut_costs_waived=agreement.cut_costs_waived,
     )
 
 

@@ -8,7 +8,7 @@ from lieferwerk.dunning.case import Cut, Ground, Ladder, Order
 from lieferwerk.dunning.handlers import letters
 from lieferwerk.dunning.handlers.desk import Desk
 from lieferwerk_shared.domain.terms import FeeKind
-from lieferwerk_shared.messages.account_requests import FeeCharged
+from lieferwerk_shared.messages.account_requests import CutCostsWaived, FeeCharged
 from lieferwerk_shared.messages.grid_orders import (
     DisconnectionCancelled,
     DisconnectionOrdered,
@@ -42,9 +42,14 @@ def reconnect(desk: Desk, verdict: Verdict) -> None:
     order = _new_order(desk, "reconnection", cut.order.ground if cut else "debt", desk.tx.today)
     desk.tx.publish(ReconnectionOrdered(**_address(desk, order)))
     desk.decide("reconnection-ordered", verdict, order_id=order.order_id)
+    if cut is None or not cut.costs_charged:
+        return
     # A cut uses up its threat. One that should not have happened leaves the ladder as it stands.
-    if cut and cut.costs_charged and case.agreement is None:
+    if case.agreement is None:
         case.ladder = Ladder()
+    elif case.agreement.statutory and cut.order.ground == "debt":
+        case.agreement.cut_costs_waived = True
+        desk.have_booked(CutCostsWaived(contract_id=desk.contract_id))
 
 
 def charge_costs(desk: Desk, cut: Cut) -> None:

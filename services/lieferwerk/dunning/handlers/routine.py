@@ -62,7 +62,8 @@ def _close_what_is_paid(desk: Desk) -> None:
         # The threat was about the sum that is now paid, whatever else has fallen due since.
         case.ladder = Ladder()
         desk.decide("agreement-fulfilled", Verdict("paid", "Alle Raten sind bezahlt.", rule))
-    if case.cut or (case.agreement and case.agreement.statutory) or case.ladder == Ladder():
+    only_deferred = case.agreement and case.agreement.statutory and account.balance > 0
+    if case.cut or only_deferred or case.ladder == Ladder():
         return
     if bars.counted_debt(case=case, situation=situation) == 0 and (
         case.ladder.threat or debts.worth_a_reminder(account) == 0
