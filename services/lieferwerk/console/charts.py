@@ -6,13 +6,15 @@ from datetime import date
 from decimal import Decimal
 
 from lieferwerk.console import labels
-from lieferwerk.console.views import BilledMonth, Use
+from lieferwerk.console.views import MonthsUse, Use
 from lieferwerk_shared.domain import german
-from lieferwerk_shared.domain.days import add_months, first_of_a_month
+from lieferwerk_shared.domain.days import Period, add_months, month_end
 from lieferwerk_shared.domain.money import ZERO
+from lieferwerk_shared.domain.profiles import Profile, split, weight
 
-LEFT, RIGHT, TOP, BOTTOM = 64, 752, 10, 180
-MOST_GRID_STEPS, MOST_MONTH_LABELS = 4, 9
+LEFT, RIGHT, TOP, BOTTOM = 80, 752, 10, 180
+MOST_GRID_STEPS, MOST_MONTH_LABELS = 5, 12
+FEWEST_MONTHS, MOST_MONTHS = 12, 36
 
 
 @dataclass(frozen=True)
@@ -49,40 +51,38 @@ class _Scale:
         return [(self.y(value), german.number(value.normalize())) for value in values]
 
 
-def _month(day: date) -> str:
-    return f"{labels.MONTHS[day.month - 1]} {day:%y}"
-
-
-def daily_consumption(uses: Sequence[Use]) -> Chart:
-    """A bar is as wide as its period and as high as its kWh a day, so its area is the energy."""
+def by_month(uses: Sequence[Use], *, profile: Profile) -> list[MonthsUse]:
+    """Share the energy between two readings among its months by load profile, as an invoice splits it."""
+    shares: list[tuple[date, Decimal, bool]] = []
+    for use in uses:
+        period = Period(use.first_day, use.last_day)
+        parts = period.cut(day for day in period if day.day == 1)
+        for part, kwh in zip(parts, split(use.kwh, [weight(profile, part) for part in parts]), strict=True):
+            shares.append((part.first_day.replace(day=1), kwh, use.estimated))
     first, last = min(use.first_day for use in uses), max(use.last_day for use in uses)
-    daily = [use.kwh / ((use.last_day - use.first_day).days + 1) for use in uses]
-    scale = _Scale(max(daily))
-
-    def x(day: date, *, end: bool = False) -> int:
-        return LEFT + ((day - first).days + end) * (RIGHT - LEFT) // ((last - first).days + 1)
-
-    bars = []
-    for use, kwh in zip(uses, daily, strict=True):
-        title = f"{german.day(use.first_day)} bis {german.day(use.last_day)}: {german.kwh(use.kwh)}"
-        width, y = max(x(use.last_day, end=True) - x(use.first_day) - 1, 1), scale.y(kwh)
-        title += " (geschätzt)" * use.estimated
-        bars.append(Bar(x(use.first_day), width, y, BOTTOM - y, use.estimated, title))
-    start = first_of_a_month(on_or_after=first)
-    months = (last.year - start.year) * 12 + last.month - start.month + 1
-    days = [add_months(start, n) for n in range(0, months, months // MOST_MONTH_LABELS + 1)]
-    return Chart(bars, scale.grid(), [(x(day), _month(day)) for day in days])
+    months = [add_months(last.replace(day=1), -n) for n in range(MOST_MONTHS)]
+    return [
+        MonthsUse(
+            month=month,
+            kwh=sum((kwh for of, kwh, _ in shares if of == month), ZERO),
+            estimated_kwh=sum((kwh for of, kwh, estimated in shares if of == month and estimated), ZERO),
+        )
+        for month in reversed(months)
+        if month in months[:FEWEST_MONTHS] or month_end(month) >= first
+    ]
 
 
-def billed_by_month(months: Sequence[BilledMonth]) -> Chart:
+def bar_chart(months: Sequence[MonthsUse]) -> Chart:
     """The estimated share stands on top of the measured one."""
     scale, pitch = _Scale(max(month.kwh for month in months)), (RIGHT - LEFT) // len(months)
     bars, ticks = [], []
     for n, month in enumerate(months):
         x, width, top = LEFT + n * pitch + pitch // 6, pitch * 2 // 3, scale.y(month.kwh)
         middle = max(scale.y(month.kwh - month.estimated_kwh), top)
-        title = f"{german.kwh(month.kwh)}, davon {german.kwh(month.estimated_kwh)} geschätzt"
+        name = f"{labels.MONTHS[month.month.month - 1]} {month.month:%y}"
+        title = f"{name}: {german.kwh(month.kwh)}, davon {german.kwh(month.estimated_kwh)} geschätzt"
         bars.append(Bar(x, width, middle, BOTTOM - middle, estimated=False, title=title))
         bars.append(Bar(x, width, top, middle - top, estimated=True, title=title))
-        ticks.append((x + width // 2, _month(month.month)))
-    return Chart([bar for bar in bars if bar.height], scale.grid(), ticks)
+        ticks.append((x + width // 2, name))
+    every = (len(months) - 1) // MOST_MONTH_LABELS + 1
+    return Chart([bar for bar in bars if bar.height], scale.grid(), ticks[::every])

@@ -92,6 +92,7 @@ def send(
 
 def close_task(worker: Worker, actor: Actor, task_id: str, *, key: str) -> Receipt:
     """Close a task that only informs. One with actions ends when its service says so."""
+    check_role(actor, TaskClosed)
     with worker.database.reading() as session:
         task = open_task(session, task_id)
         is_repeat = bool(session.run("SELECT 1 FROM journal WHERE message_id = ?", [message_id(actor, key)]))

@@ -2,7 +2,7 @@
 
 AREAS = {
     "readings": "Messwerte",
-    "invoices": "Rechnungen",
+    "invoices": "Rechnungen und Preise",
     "payments": "Zahlungen",
     "dunning": "Mahnwesen",
     "market": "Wechsel und Markt",
@@ -21,6 +21,40 @@ STAGES = {
     "ordered": "Sperre beauftragt",
     "disconnected": "Gesperrt",
     "reconnection-ordered": "Entsperrung beauftragt",
+}
+DECISIONS = {
+    "agreement-accepted": "Abwendungsvereinbarung angenommen",
+    "agreement-broken": "Ratenvereinbarung nicht eingehalten",
+    "agreement-fulfilled": "Ratenvereinbarung erfüllt",
+    "agreement-offered": "Abwendungsvereinbarung angeboten",
+    "agreement-paused": "Raten ausgesetzt",
+    "agreement-withdrawn": "Ratenvereinbarung widerrufen",
+    "cancellation-accepted": "Storno bestätigt",
+    "cancellation-refused": "Storno abgelehnt",
+    "cleared": "Mahnfall beendet",
+    "declined": "Anweisung nicht befolgt",
+    "disconnected": "Gesperrt",
+    "disconnection-cancelled": "Sperrauftrag storniert",
+    "disconnection-ordered": "Sperre beauftragt",
+    "held-back": "Nächster Schritt zurückgestellt",
+    "hold-lifted": "Sperrverbot aufgehoben",
+    "hold-placed": "Sperrverbot gesetzt",
+    "notice-withdrawn": "Ankündigung hinfällig",
+    "noticed": "Sperre angekündigt",
+    "order-accepted": "Auftrag angenommen",
+    "order-failed": "Auftrag gescheitert",
+    "order-refused": "Auftrag abgelehnt",
+    "order-released": "Sperrauftrag freigegeben",
+    "plan-agreed": "Ratenplan vereinbart",
+    "rates-fixed": "Raten festgelegt",
+    "reconnected": "Entsperrt",
+    "reconnection-ordered": "Entsperrung beauftragt",
+    "reminded": "Gemahnt",
+    "resumed": "Verfahren fortgesetzt",
+    "terminated": "Fristlos gekündigt",
+    "termination-warned": "Kündigung angedroht",
+    "threat-expired": "Androhung verfallen",
+    "threatened": "Sperre angedroht",
 }
 AGES = {
     "not-due": "Nicht überfällig",
@@ -48,6 +82,9 @@ _READING_REASONS = {
     "provisional": "Ein vorläufiger Wert wird nicht abgerechnet.",
     "lies in the future": "Der Ablesetag liegt in der Zukunft.",
     "a value is negative": "Ein Wert ist negativ.",
+    "runs backwards: below": "Der Wert liegt unter einem früheren Zählerstand.",
+    "runs backwards: above": "Der Wert liegt über einem späteren Zählerstand.",
+    "more digits": "Der Wert hat mehr Stellen als der Zähler.",
     "another meter": "Dieser Zähler war an dem Tag nicht eingebaut.",
     "other registers": "Der Zähler hat andere Zählwerke.",
     "contradicted": "Ein Wert höheren Ranges widerspricht ihm.",
@@ -81,6 +118,7 @@ TASKS = {
     "mandate": "Lastschriftmandat prüfen",
     "meter-test": "Befundprüfung",
     "move-offer": "Angebot zum Umzug",
+    "old-bank-statement": "Kontoauszüge fehlen",
     "order-release": "Sperrauftrag freigeben",
     "own-reading": "Zähler ablesen",
     "parked-message": "Nachricht wartet",
@@ -175,6 +213,8 @@ ACTIONS = {
     "held-reading.released": "Zählerstand freigegeben",
     "invoice.released": "Rechnung freigegeben",
     "order.released": "Sperrauftrag freigegeben",
+    "price-change.submitted": "Preisänderung beauftragt",
+    "price-task.done": "Preisaufgabe erledigt",
     "termination.instructed": "Fristlos gekündigt",
 }
 """What the journal records besides the commands of forms."""
@@ -191,9 +231,11 @@ FIELDS = {
     "clerk": "Bearbeitet von",
     "consumer": "Verbraucher (§ 13 BGB)",
     "contract_id": "Vertragsnummer",
+    "cut_on": "Sperrtag",
     "deferred": "Gestundet",
     "delivery": "Zustellung",
     "disputed": "Bestritten",
+    "earlier_costs_paid": "Frühere Kosten bezahlt",
     "earliest_date": "Frühester Sperrtag",
     "early_start": "Lieferung schon in der Widerrufsfrist",
     "email": "E-Mail",
@@ -283,6 +325,11 @@ VALUES = {
     "terms-change": "Änderung der Bedingungen",
     "yearly": "Jährlich",
 }
+
+
+def decision(action: str) -> str:
+    """The reason, which is German already, tells the rarer actions apart."""
+    return DECISIONS.get(action, "Vermerk zum Mahnverfahren")
 
 
 def field(path: str) -> str:

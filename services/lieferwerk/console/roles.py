@@ -5,6 +5,7 @@ from typing import Literal, get_args
 
 from lieferwerk_shared.messages import dunning_commands
 from lieferwerk_shared.messages.base import Payload
+from lieferwerk_shared.messages.price_commands import TariffCommand
 
 Role = Literal["reader", "clerk", "releaser"]
 ROLES: tuple[Role, ...] = get_args(Role)
@@ -19,6 +20,11 @@ _ENDS_A_SUPPLY = (
 
 def role_for(command: type[Payload]) -> Role:
     return "releaser" if issubclass(command, _ENDS_A_SUPPLY) else "clerk"
+
+
+def needs_confirmation(command: type[Payload]) -> bool:
+    """One click must neither end a supply nor change the prices of all customers of a tariff."""
+    return issubclass(command, (*_ENDS_A_SUPPLY, TariffCommand))
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ def _letters(file: ContractFile) -> Iterator[Event]:
 
 def _dunning(file: ContractFile) -> Iterator[Event]:
     for entry in file.decisions:
-        title = labels.STAGES[entry.decision.stage]
+        title = labels.decision(entry.decision.action)
         yield Event(day=entry.decided_on, area="dunning", title=title, detail=entry.decision.reason)
 
 

@@ -152,12 +152,16 @@ class ContractFile(Part):
     timeline: list[Event]
 
 
-class BilledMonth(Part):
-    """The invoices issued in a month, less the cancellations."""
-
+class MonthsUse(Part):
     month: date
     kwh: Number
     estimated_kwh: Number
+    """A part of `kwh`."""
+
+
+class BilledMonth(MonthsUse):
+    """The invoices issued in a month, less the cancellations."""
+
     gross: Money
 
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from lieferwerk_shared.domain.calendars import State
 from lieferwerk_shared.domain.days import Day, Rhythm
@@ -163,6 +163,11 @@ class MandateChanged(ContractCommand, type="mandate.changed"):
     """The customer gives a new SEPA mandate, or with none pays by transfer from now on."""
 
     mandate: Mandate | None
+
+    @model_serializer(mode="wrap")
+    def _keeps_the_null(self, dump: SerializerFunctionWrapHandler) -> dict[str, object]:
+        """A message leaves out what is null, but here that is the revocation."""
+        return {"mandate": None, **dump(self)}
 
 
 class TermsChangeSubmitted(Payload, type="terms-change.submitted", topic=CONTRACT_COMMANDS):

@@ -30,7 +30,9 @@ _BY_AGE = """
 def overview(session: Session, today: date) -> Overview:
     limits = [str(today - timedelta(days=days)) for days in (90, 60, 30, 0)]
     cents = Counter({age: int(total) for age, total in session.run(_BY_AGE, limits)})
-    switches = Counter(dict(session.run("SELECT direction, count(*) FROM switches GROUP BY direction")))
+    switches: dict[str, int] = dict(
+        session.run("SELECT direction, count(*) FROM switches GROUP BY direction")
+    )
     nearest = session.run("SELECT body FROM switches ORDER BY day, id LIMIT ?", [SWITCHES_SHOWN])
     return Overview(
         today=today,
@@ -41,8 +43,8 @@ def overview(session: Session, today: date) -> Overview:
         ],
         credits=from_cents(-cents[-1]),
         dunning_stages=dict(session.run("SELECT stage, count(*) FROM dunning_cases GROUP BY stage")),
-        switches_in=switches["in"],
-        switches_out=switches["out"],
+        switches_in=switches.get("in", 0),
+        switches_out=switches.get("out", 0),
         next_switches=[SwitchProgressed.model_validate_json(body) for (body,) in nearest],
         tasks=count_by_area(session),
         overdue_tasks=count_overdue(session, today),

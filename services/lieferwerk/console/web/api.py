@@ -28,7 +28,6 @@ from lieferwerk_shared.messages.base import Part, Payload
 from lieferwerk_shared.messages.dunning import Stage
 
 PREFIX = "/api/v1"
-EXPECTED_ERRORS = (DeclinedError, HTTPException, RequestValidationError)
 _BEARER = HTTPBearer(auto_error=False, description="From `lieferwerk tokens create`.")
 
 
@@ -152,7 +151,7 @@ def _unknown(_visit: Caller) -> None:
     raise HTTPException(404, f"there is no such operation; see {PREFIX}/openapi.json")
 
 
-def _problem(_request: Request, error: Exception) -> Response:
+def problem(_request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         return JSONResponse({"detail": error.detail}, error.status_code, error.headers)
     if isinstance(error, RequestValidationError):
@@ -163,7 +162,7 @@ def _problem(_request: Request, error: Exception) -> Response:
 
 
 def create() -> FastAPI:
-    app = FastAPI(openapi_url=None, exception_handlers=dict.fromkeys(EXPECTED_ERRORS, _problem))
+    app = FastAPI(openapi_url=None)
     app.include_router(router)
     app.add_api_route("/{path:path}", _unknown, methods=["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"])
     return app

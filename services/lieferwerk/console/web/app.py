@@ -4,7 +4,9 @@ from importlib.resources import files
 
 import structlog
 from fastapi import FastAPI
+from fastapi.exceptions import RequestValidationError
 from starlette.datastructures import MutableHeaders
+from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -26,11 +28,13 @@ HEADERS = {
 
 
 def mount(server: FastAPI, worker: Worker) -> None:
-    site = FastAPI(openapi_url=None, exception_handlers=dict.fromkeys(api.EXPECTED_ERRORS, error_page))
+    site = FastAPI(openapi_url=None)
     for module in (login, pages, form_pages):
         site.include_router(module.router)
     interface = api.create()
-    for app in (site, interface):
+    for app, answer in ((site, error_page), (interface, api.problem)):
+        for expected in (DeclinedError, HTTPException, RequestValidationError):
+            app.add_exception_handler(expected, answer)
         app.state.worker = worker
         app.add_middleware(Guard)
     server.mount("/static/fonts", StaticFiles(directory=str(files("fontpkg_fira_sans") / "files")))

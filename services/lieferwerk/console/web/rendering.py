@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 from lieferwerk.console import charts, labels, words
 from lieferwerk.console.commands import DeclinedError
 from lieferwerk.console.queries.journal import entry_for
-from lieferwerk.console.roles import role_for
+from lieferwerk.console.roles import needs_confirmation
 from lieferwerk.console.web.visits import Visit, worker_of
 from lieferwerk_shared.domain import german
 from lieferwerk_shared.messages import catalogue
@@ -56,9 +56,9 @@ _TEMPLATES.globals |= {
     "invoice_letter_id": invoice_letter_id,
     "labels": labels,
     "link": link,
+    "needs_confirmation": needs_confirmation,
     "new_key": secrets.token_urlsafe,
     "percent": _percent,
-    "role_for": role_for,
     "words": words,
 }
 
