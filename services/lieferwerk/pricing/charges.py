@@ -86,7 +86,7 @@ def _demand(stretches: Sequence[Stretch], consumption: Consumption) -> Iterator[
 def _bonuses(deals: Sequence[Deal], stretches: Sequence[Stretch]) -> Iterator[Posting]:
     """Credit a bonus in the one period that holds the day on which it is earned."""
     for stay in (deal.stay for deal in deals):
-        if (bonus := stay.sheet.bonus) and (day := bonus.earned_on(began=stay.first_day)) <= stay.last_day:
+        if (bonus := stay.sheet.bonus) and (day := stay.bonus_day):
             for days, prices in stretches:
                 if day in days:
                     yield lines.bonus_credit(bonus, Stretch(Period(day, day), prices))

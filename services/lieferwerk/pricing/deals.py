@@ -11,7 +11,7 @@ from lieferwerk.pricing.changes import Change, Notice
 from lieferwerk.pricing.prices import ANY_SITE, Basis, MeterSetup, Prices, Site, prices_on
 from lieferwerk.pricing.sheets import NOTHING, PriceSheet
 from lieferwerk_shared.domain.days import ONE_DAY, Period, first_of_a_month
-from lieferwerk_shared.messages.contracts import Contract
+from lieferwerk_shared.messages.contracts import Contract, FormerHome
 
 
 class Step(NamedTuple):
@@ -31,10 +31,25 @@ class Stay:
     last_day: date = date.max
     concluded_on: date | None = None
     substitute: bool = False
+    former_home: FormerHome | None = None
+
+    @property
+    def began(self) -> date:
+        """The customer's first day on the tariff. A move does not start it anew."""
+        return self.former_home.on_tariff_since if self.former_home else self.first_day
 
     @property
     def guaranteed_until(self) -> date:
-        return self.sheet.guarantee.last_day(began=self.first_day) if self.sheet.guarantee else date.min
+        return self.sheet.guarantee.last_day(began=self.began) if self.sheet.guarantee else date.min
+
+    @property
+    def bonus_day(self) -> date | None:
+        """The day on which the tariff's bonus is credited; None if that is not during this stay."""
+        if self.sheet.bonus is None:
+            return None
+        earned_on = self.sheet.bonus.earned_on(began=self.began)
+        credited_before = self.former_home and earned_on <= self.former_home.last_day
+        return None if credited_before or earned_on > self.last_day else max(earned_on, self.first_day)
 
     def after_guarantee(self, day: date) -> date:
         until = self.guaranteed_until
@@ -44,7 +59,7 @@ class Stay:
         """Say whether a change was already part of the price that the customer signed for."""
         for_everyone_until = self.sheet.guarantee and self.sheet.guarantee.until
         starts = self.after_guarantee(first_day) if for_everyone_until else first_day
-        return starts <= self.first_day and (self.concluded_on or date.max) > known_since
+        return starts <= self.began and (self.concluded_on or date.max) > known_since
 
     def due_day(self, change: Change) -> date | None:
         """Return the day from which a change is to reach this customer; None if it never is."""
@@ -62,13 +77,15 @@ class Stay:
 
     def needs_letter(self, change: Change) -> bool:
         """Substitute supply needs none: the website is enough (§ 38 Abs. 3 EnWG)."""
-        return not (self.substitute or self.begins_with(change.first_day, known_since=change.accepted_on))
+        signed_for = self.begins_with(change.first_day, known_since=change.accepted_on)
+        told_before = self.former_home and self.after_guarantee(change.first_day) <= self.former_home.last_day
+        return not (self.substitute or signed_for or told_before)
 
     def burdens_as_of(self, day: date) -> date | None:
         """Return the day whose taxes, levies and grid fees are paid on `day`; None for the sheet's."""
         sheet, guarantee, until = self.sheet, self.sheet.guarantee, self.guaranteed_until
         if guarantee and guarantee.kind == "fixed" and day <= until:
-            return self.first_day if guarantee.lasts and sheet.regime == "pass-through" else None
+            return self.began if guarantee.lasts and sheet.regime == "pass-through" else None
         if sheet.regime == "pass-through":
             return day
         return min(day, until) if guarantee and guarantee.kind == "limited" else None
@@ -125,6 +142,7 @@ def stays_of(book: Book, contract: Contract) -> list[Stay]:
             min(last_day, ends[-1]),
             concluded_on=contract.concluded_on if choice is starts[0] else None,
             substitute=choice.supply == "substitute",
+            former_home=contract.former_home if choice is starts[0] else None,
         )
         for choice, last_day in zip(starts, ends, strict=True)
     ]

@@ -6,14 +6,14 @@ from decimal import Decimal
 from functools import cache, lru_cache
 
 from lieferwerk.pricing import controllable
-from lieferwerk.pricing.deals import Deal, deal_on
+from lieferwerk.pricing.deals import Deal, Stay, deal_on
 from lieferwerk.pricing.intervals import SLOT_MINUTES
 from lieferwerk.pricing.lines import SUFFIXES
 from lieferwerk.pricing.prices import MeterSetup, Price, Prices
 from lieferwerk.pricing.sheets import NOTHING
-from lieferwerk_shared.domain import profiles
+from lieferwerk_shared.domain import german, profiles
 from lieferwerk_shared.domain.days import at
-from lieferwerk_shared.domain.money import CENT, WHOLE, rounded
+from lieferwerk_shared.domain.money import CENT, WHOLE, rounded, vat_on
 from lieferwerk_shared.domain.tariffs import OffPeak
 from lieferwerk_shared.messages import charges
 from lieferwerk_shared.messages.contracts import Contract, Register
@@ -62,6 +62,20 @@ def components(prices: Prices, *, with_demand: bool) -> tuple[charges.Price, ...
         for label, net in price.parts.items()
         if net
     )
+
+
+def bonus_to_come(stay: Stay, *, vat_percent: Decimal) -> str | None:
+    """Describe the bonus for the summary of a contract (§ 41 Abs. 4 EnWG)."""
+    bonus = stay.sheet.bonus
+    if bonus is None or stay.bonus_day is None:
+        return None
+    gross = bonus.net + vat_on(bonus.net, percent=vat_percent)
+    when = (
+        f"sobald wir Sie {bonus.after.in_german()} beliefert haben"
+        if bonus.after
+        else "mit der ersten Rechnung"
+    )
+    return f"{bonus.text}: einmalig {german.eur(gross)} ({german.eur(bonus.net)} netto), {when}"
 
 
 def quote(

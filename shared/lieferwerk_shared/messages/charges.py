@@ -60,6 +60,8 @@ class Quote(Part):
     """A levy for that day is not published yet, and the last known value stands in."""
     components: tuple[Price, ...] | None = None
     """What the prices are made of (§ 2 Abs. 3 StromGVV). Given only for a contract's confirmation."""
+    bonus: str | None = None
+    """In German: a bonus that is still to come (§ 41 Abs. 4 EnWG). Given only for a confirmation too."""
 
 
 class ChargesCalculated(Payload, type="charges.calculated", topic=CHARGES):

@@ -117,6 +117,13 @@ class Choice(Part):
     supply: Supply
 
 
+class FormerHome(Part):
+    """What the prices of a contract that was taken along on a move still depend on."""
+
+    on_tariff_since: date
+    last_day: date
+
+
 class Contract(Payload, type="contract.recorded", topic=CONTRACTS):
     """The whole state of a contract. A higher `version` replaces a lower one."""
 
@@ -136,6 +143,8 @@ class Contract(Payload, type="contract.recorded", topic=CONTRACTS):
     """The first day of a price change that the customer left over. It never applies to this contract."""
     continues: str | None = None
     """The same customer's contract that this one follows, after a move or a change of contract."""
+    former_home: FormerHome | None = None
+    """Set where the contract was taken along: its guarantee, bonus and price changes run on."""
     choices: tuple[Choice, ...]
     """In order of time; the first starts with the supply."""
     annual_kwh: Number

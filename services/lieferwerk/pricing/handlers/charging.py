@@ -117,9 +117,13 @@ def give_contract_prices(tx: Transaction, request: ContractPricesRequested) -> N
     day, meter, annual_kwh = request.on, context.meter(tx, contract), contract.annual_kwh
     with context.refusing():
         deals = context.settled_deals(tx, contract, until=day)
-    prices = deal_on(deals, day).prices(day, meter=meter, annual_kwh=annual_kwh)
+    deal = deal_on(deals, day)
+    prices = deal.prices(day, meter=meter, annual_kwh=annual_kwh)
     quote = quotes.for_contract(contract, deals, on=day, meter=meter, annual_kwh=annual_kwh).model_copy(
-        update={"components": quotes.components(prices, with_demand=contract.options.metered_load)}
+        update={
+            "components": quotes.components(prices, with_demand=contract.options.metered_load),
+            "bonus": quotes.bonus_to_come(deal.stay, vat_percent=prices.vat_percent),
+        }
     )
     tx.publish(
         ContractPricesGiven(request_id=request.request_id, contract_id=contract.contract_id, quote=quote)

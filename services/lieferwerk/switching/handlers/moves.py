@@ -197,7 +197,7 @@ def _take_along(case: Case, home: NewHome, *, moves_out_on: date, offer: bool) -
         deregistrations.deregister(case, "E01")
     case.dossier.continued_at = home.malo_id
     case.settle("move-offer")
-    tx.schedule(MoveInDue(new=new, old=old), tx.now, name=new.contract_id, key=home.malo_id)
+    tx.schedule(MoveInDue(new=new, old=case.contract), tx.now, name=new.contract_id, key=home.malo_id)
     case.dossier.notice_letter = tx.send_letter(
         case.contract,
         "move-offer" if offer else "move-confirmation",

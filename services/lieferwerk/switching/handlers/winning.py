@@ -1,6 +1,7 @@
 """From a signed contract to the start of supply: 55016 to the old supplier, then 55001."""
 
 from datetime import date
+from itertools import takewhile
 
 from lieferwerk.switching import refusals
 from lieferwerk.switching.changes import starting_on
@@ -15,7 +16,7 @@ from lieferwerk.switching.trees import same_customer
 from lieferwerk_shared.domain.days import ONE_DAY
 from lieferwerk_shared.messages.base import Timer
 from lieferwerk_shared.messages.contract_commands import ContractSigned, SwitchResumed
-from lieferwerk_shared.messages.contracts import Contract, SupplyStarted
+from lieferwerk_shared.messages.contracts import Contract, FormerHome, SupplyStarted
 from lieferwerk_shared.messages.market_in import OldSupplierNamed, RegistrationAnswered, TerminationAnswered
 from lieferwerk_shared.messages.market_out import RegistrationSent, TerminationSent
 from lieferwerk_shared.messages.tasks import Action
@@ -60,6 +61,7 @@ def take_on(tx: Transaction, new: ContractSigned, *, taken_along: Contract | Non
         new.model_copy(update={"first_day": first_day}),
         status="pending",
         continues=earlier and earlier.contract_id,
+        former_home=taken_along and _former_home(taken_along),
         concluded_on=(taken_along.concluded_on or taken_along.first_day) if taken_along else tx.today,
         first_term_until=taken_along.first_term_until
         if taken_along
@@ -89,6 +91,16 @@ def take_on(tx: Transaction, new: ContractSigned, *, taken_along: Contract | Non
         terminate(case, first_day)
     else:
         register(case, first_day)
+
+
+def _former_home(old: Contract) -> FormerHome | None:
+    if old.status == "void" or old.last_day is None:
+        return old.former_home
+    *_, first = takewhile(lambda choice: choice.tariff == old.choices[-1].tariff, reversed(old.choices))
+    since = (
+        old.former_home.on_tariff_since if old.former_home and first is old.choices[0] else first.first_day
+    )
+    return FormerHome(on_tariff_since=since, last_day=old.last_day)
 
 
 def _present_contract(tx: Transaction, first_day: date) -> Case | None:
