@@ -4,6 +4,7 @@ import pytest
 
 from lieferwerk.pricing.book import read_book
 from lieferwerk.pricing.gaps import GapError, UnpriceableError
+from tests.letters.reading import flattened
 from tests.pricing.making import EXAMPLE_GRID, D, day, energy_prices, own_config, priced, rows, sums, used
 
 
@@ -48,9 +49,9 @@ def test_new_levies_cut_a_pass_through_period_by_load_profile_and_the_line_says_
         ("Grundpreis", "181", "174", "86.28"),
     ]
     assert charges.gross == D("1150.35")
-    why = charges.lines[0].explanation
+    why = flattened(charges.lines[0].explanation)
     assert round(30 * D(why.split()[1].replace(",", "."))) == 1476
-    assert "% des Verbrauchs vom 01.07.2025 bis 30.06.2026, gewichtet nach Lastprofil H25" in why
+    assert "% der 3.000 kWh vom 01.07.2025 bis 30.06.2026, gewichtet nach Lastprofil H25" in why
     assert "Preisblatt „Stromtarif N2025“ vom 01.01.2025" in why
 
 
@@ -58,6 +59,17 @@ def test_a_reading_at_the_cut_decides_the_split():
     charges = priced("egtf-n2025", used("2025-07-01", "2025-12-31", "1000.5", "2026-06-30", 2000))
     assert [line.quantity for line in charges.lines[:2]] == [D("1000.5"), 2000]
     assert "Lastprofil" not in charges.lines[0].explanation
+
+
+def test_a_line_that_is_partly_read_and_partly_split_names_both_parts_for_its_register():
+    parts = "2025-12-01", {"ht": 800, "nt": 400}, "2026-06-30", {"ht": 1227, "nt": 614}
+    ht, nt = priced("egtf-n2025", used("2025-07-01", *parts)).lines[:2]
+    assert (ht.quantity, nt.quantity) == (800 + 197, 400 + 99)
+    assert flattened(ht.explanation).startswith(
+        "Menge: 16,071 % der 1.227 kWh vom 02.12.2025 bis 30.06.2026, gewichtet nach Lastprofil H25, "
+        "und 800 kWh aus den übrigen Tagen."
+    )
+    assert all(part in flattened(nt.explanation) for part in ("der 614 kWh", "und 400 kWh"))
 
 
 def test_new_levies_do_not_cut_a_general_price_but_move_the_suppliers_share():

@@ -1,6 +1,6 @@
 """The lines for energy, base price and demand. Each says how it came about."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import groupby
 from typing import Literal, NamedTuple
@@ -83,8 +83,22 @@ def _source_of(label: str, prices: Prices) -> str:
     return prices.source if label == SUPPLIER else "Gesetzlicher Satz dieses Zeitraums"
 
 
-def quantity_origin(part: Slice) -> str:
-    return "Menge: " + ("; ".join(part.splits) if part.splits else "Verbrauch dieses Zeitraums") + "."
+def _quantity_origin(part: Slice, registers: Collection[Register]) -> str:
+    """Say what a line's quantity adds up from, so that the customer can redo it (§ 40 Abs. 4 EnWG)."""
+
+    def total(kwh: Mapping[Register, Decimal]) -> Decimal:
+        return sum((kwh.get(register, NOTHING) for register in registers), NOTHING)
+
+    if not part.splits:
+        return "Menge: Verbrauch dieses Zeitraums."
+    terms = [
+        f"{german.number(split.percent, 3)} % der {german.kwh(total(split.between.kwh))} vom "
+        f"{german.day(split.between.first_day)} bis {german.day(split.between.last_day)}"
+        for split in part.splits
+    ]
+    rest = total(part.kwh) - sum(total(split.kwh) for split in part.splits)
+    others = f", und {german.kwh(rest)} aus den übrigen Tagen" if rest else ""
+    return f"Menge: {' und '.join(terms)}, gewichtet nach Lastprofil {part.splits[0].profile}{others}."
 
 
 # Energy
@@ -93,13 +107,14 @@ def quantity_origin(part: Slice) -> str:
 def all_in_energy(part: Slice, profile: profiles.Profile) -> Iterator[Posting]:
     """Yield a line for each register, at the sum of the components rounded to 0.01 ct."""
     prices, at = part.prices, Stretch(part.period, part.prices)
-    why = f"{quantity_origin(part)} {prices.source}, mit Netzentgelt, Abgaben, Umlagen und Stromsteuer."
+    source = f"{prices.source}, mit Netzentgelt, Abgaben, Umlagen und Stromsteuer."
     for register, kwh in part.kwh.items():
         contains: dict[str, Decimal] = {}
         for stretch, share in zip(part.stretches, shares_of(part, kwh, profile), strict=True):
             for label, ct in stretch.prices.energy[register].parts.items():
                 contains[label] = contains.get(label, NOTHING) + share * ct / 100
         text = f"Arbeitspreis{SUFFIXES[register]}"
+        why = f"{_quantity_origin(part, [register])} {source}"
         yield Posting(per_kwh("energy", text, at, kwh=kwh, ct=prices.energy[register].net, why=why), contains)
 
 
@@ -112,14 +127,15 @@ def shares_of(part: Slice, kwh: Decimal, profile: profiles.Profile) -> list[Deci
 
 def itemised_energy(part: Slice) -> Iterator[Posting]:
     """Yield a line for each component, and for each register only where their prices differ."""
-    prices, at, origin = part.prices, Stretch(part.period, part.prices), quantity_origin(part)
+    prices, at = part.prices, Stretch(part.period, part.prices)
     for label in prices.energy["total"].parts:
-        rows = [(SUFFIXES[r], kwh, prices.energy[r].parts[label]) for r, kwh in part.kwh.items()]
+        rows = [(SUFFIXES[r], [r], prices.energy[r].parts[label]) for r in part.kwh]
         if len({ct for _, _, ct in rows}) == 1:
-            rows = [("", sum(part.kwh.values(), NOTHING), rows[0][2])]
-        for suffix, kwh, ct in rows:
+            rows = [("", list(part.kwh), rows[0][2])]
+        for suffix, registers, ct in rows:
             if ct:
-                why = f"{origin} {_source_of(label, prices)}."
+                kwh = sum((part.kwh[register] for register in registers), NOTHING)
+                why = f"{_quantity_origin(part, registers)} {_source_of(label, prices)}."
                 line = per_kwh("energy", label + suffix, at, kwh=kwh, ct=ct, why=why)
                 yield Posting(line, {label: line.net})
 

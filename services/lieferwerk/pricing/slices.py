@@ -1,7 +1,7 @@
 """Cuts a period wherever a price or VAT changes, and shares out its energy (§ 12 Abs. 2 StromGVV)."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -12,7 +12,7 @@ from lieferwerk.pricing.deals import Deal, deal_on
 from lieferwerk.pricing.intervals import Load
 from lieferwerk.pricing.prices import MeterSetup, Prices
 from lieferwerk.pricing.sheets import NOTHING
-from lieferwerk_shared.domain import german, profiles
+from lieferwerk_shared.domain import profiles
 from lieferwerk_shared.domain.days import Period, Span
 from lieferwerk_shared.domain.money import from_wh
 from lieferwerk_shared.messages.consumption import Consumption, Segment
@@ -29,6 +29,15 @@ class Stretch(NamedTuple):
     prices: Prices
 
 
+class Split(NamedTuple):
+    """A slice's share of the energy between two readings."""
+
+    between: Segment
+    kwh: Mapping[Register, Decimal]
+    percent: Decimal
+    profile: profiles.Profile
+
+
 @dataclass(slots=True)
 class Slice:
     """Days with one price. Its components may still move against each other from stretch to stretch."""
@@ -36,8 +45,8 @@ class Slice:
     period: Period
     stretches: Sequence[Stretch]
     kwh: dict[Register, Decimal] = field(default_factory=dict)
-    splits: list[str] = field(default_factory=list)
-    """In German: how each share that no reading decides was worked out."""
+    splits: list[Split] = field(default_factory=list)
+    """The parts of `kwh` that no reading decides."""
 
     @property
     def prices(self) -> Prices:
@@ -112,11 +121,9 @@ def _split_by_profile(
     segment: Segment, touched: Sequence[tuple[Slice, Period]], profile: profiles.Profile
 ) -> None:
     weights = [profiles.weight(profile, days) for _, days in touched]
-    for register, kwh in segment.kwh.items():
-        for (part, _), share in zip(touched, profiles.split(kwh, weights), strict=True):
-            part.add(register, share)
-    total = sum(weights)
-    between = f"vom {german.day(segment.first_day)} bis {german.day(segment.last_day)}"
-    for (part, _), weight in zip(touched, weights, strict=True):
-        percent = german.number(Decimal(100 * weight) / total, 3)
-        part.splits.append(f"{percent} % des Verbrauchs {between}, gewichtet nach Lastprofil {profile}")
+    shares = {register: profiles.split(kwh, weights) for register, kwh in segment.kwh.items()}
+    for n, (part, _) in enumerate(touched):
+        own = {register: kwh[n] for register, kwh in shares.items()}
+        for register, kwh in own.items():
+            part.add(register, kwh)
+        part.splits.append(Split(segment, own, Decimal(100 * weights[n]) / sum(weights), profile))
