@@ -219,3 +219,15 @@ def test_a_long_table_runs_over_pages_and_repeats_its_head():
     pages = pages_of(document_for(samples.invoice(lines=lines)).pdf(CONFIG, for_screen=False))
     assert all(f"Posten {n} " in " ".join(pages) for n in range(70))
     assert sum("Position Zeitraum Menge" in page for page in pages) >= 2
+
+
+@pytest.mark.parametrize(("first_due", "runs_on"), [("2026-02-01", False), ("2026-03-01", True)])
+def test_the_invoice_says_that_the_old_instalment_runs_on_until_the_new_one_is_due(first_due, runs_on):
+    text = text_for(samples.invoice(next_instalment_due=first_due))
+    assert ("vorher wie bisher" in text) == ("Ein bisheriger Abschlag gilt bis dahin" in text) == runs_on
+
+
+@pytest.mark.parametrize("kind", ["periodic", "final"])
+def test_the_invoice_says_where_instalments_for_later_months_go(kind):
+    later = "Abschläge für Monate nach dem 31.12.2025 rechnen wir auf die nächste Rechnung an"
+    assert (later in text_for(samples.invoice(kind=kind))) == (kind != "final")

@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from lieferwerk.letters.blocks import Block, Style
 from lieferwerk.letters.catalogue import FRAME, PARTS, Catalogue
+from lieferwerk.letters.settings import Letters
 from lieferwerk.letters.templating import Facts, WordingError, cause_of, expression, line, paragraphs
 from lieferwerk_shared.config import Config
 from lieferwerk_shared.config.settings import Supplier
@@ -59,11 +60,21 @@ def common_facts(
         "recipient": contract.customer,
         "today": today,
         "supply": choice.supply,
+        "grid_operator": _partner(config, contract.grid_operator),
+        # Without a meter operator of the customer's choice, the grid operator is it (§ 2 Nr. 4 MsbG).
+        "meter_operator": _partner(config, contract.meter_operator)
+        if contract.meter_operator
+        else _partner(config, contract.grid_operator, unnamed="Ihr Netzbetreiber"),
     }
     # A refused sign-up may name a tariff that does not exist, and is answered all the same.
     if tariff := config.tariffs.get(choice.tariff):
         facts |= {"tariff": tariff, "terms": config.terms[tariff.terms]}
     return facts
+
+
+def _partner(config: Config, code: str, *, unnamed: str = "") -> str:
+    name = config.section(Letters).partner_names.get(code, unnamed)
+    return f"{name}, Codenummer {code}" if name else f"Codenummer {code}"
 
 
 def _supplier_as_printed(config: Config) -> Supplier:

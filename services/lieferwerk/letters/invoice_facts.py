@@ -4,10 +4,9 @@ from datetime import date
 from decimal import Decimal
 
 from lieferwerk.letters.energy_mix import read_energy_mix
-from lieferwerk.letters.settings import Letters
 from lieferwerk.letters.templating import Facts
 from lieferwerk_shared.config import Config
-from lieferwerk_shared.domain.days import Period, Span, days_in_year
+from lieferwerk_shared.domain.days import ONE_DAY, Period, Span, days_in_year, first_of_a_month
 from lieferwerk_shared.domain.money import ZERO, net_of
 from lieferwerk_shared.messages.charges import ChargeLine, VatShare
 from lieferwerk_shared.messages.contracts import Contract
@@ -37,6 +36,7 @@ def invoice_facts(config: Config, contract: Contract, invoice: InvoiceIssued, *,
         "payable": invoice.balance - (invoice.replaced_balance or ZERO),
         "contract_end": contract.last_day or (invoice.last_day if invoice.kind == "final" else None),
         "instalment_due": first_due and max(first_due, earliest_due),
+        "old_instalment_runs_on": first_due and first_due > first_of_a_month(on_or_after=today + ONE_DAY),
         "instalment": _with_vat(
             invoice.next_instalment or ZERO, config.rates.vat.carried_to(first_due or today)
         ),
@@ -45,7 +45,6 @@ def invoice_facts(config: Config, contract: Contract, invoice: InvoiceIssued, *,
         "annual_kwh": sum(invoice.consumption.annual_kwh.values()),
         "binding": binding,
         "next_end": binding.last_day(received_on=today),
-        "partner_names": config.section(Letters).partner_names,
         "mix": mix,
         "product_mix": mix.product_of(contract.choice_on(invoice.last_day).tariff),
     }

@@ -28,7 +28,7 @@ class Letters(Section):
     partner_names: dict[PartnerId, Line] = Field(
         default_factory=dict, examples=[{"9900000000011": "Beispielnetz GmbH"}]
     )
-    """Grid and meter operators by their code, for the invoice to name them."""
+    """Grid and meter operators by code. In basic supply add register entry and address (§ 2 StromGVV)."""
     spool: Path = Path("spool")
     """The folder from which the print shop takes letters, relative to the data folder."""
     smtp_host: str | None = Field(default=None, examples=["mail.stadtwerke.example"])
