@@ -7,6 +7,7 @@ from itertools import product
 
 import pytest
 
+from lieferwerk_shared.config import load_config
 from lieferwerk_shared.domain.days import at
 from lieferwerk_shared.messages.accounts import AccountChanged
 from lieferwerk_shared.messages.invoices import InstalmentPlanIssued, InvoiceCancelled, InvoiceIssued
@@ -15,7 +16,7 @@ from tests.harness import malo, new_contract, recorded_contract
 from tests.invoicing import by_hand
 from tests.invoicing.by_hand import DAY, each_day, egtf, ewag, ewag_small, nearest, weight
 from tests.invoicing.desk import day, days
-from tests.invoicing.supplier import SERVICES
+from tests.invoicing.supplier import SERVICES, Supplier
 from tests.letters.reading import letter_text
 
 
@@ -39,6 +40,19 @@ def test_the_price_sheets_own_example_is_billed_settled_and_paid(supplier):
     assert s.stage.messages(InvoiceIssued)[0].correlationid == reading_id
     s.read("2026-12-31", 3000)
     assert s.invoices()[-1].instalments_paid == 12 * 47
+
+
+def test_one_setting_gives_both_the_wait_for_a_reading_and_how_far_one_is_projected(stage):
+    s = Supplier(stage(*SERVICES, config=load_config().with_settings(reading_wait_days=5)))
+    for number in (1, 2):
+        s.supply(number, annual_kwh=1500)
+    s.read("2025-12-20", 1450)
+    s.read("2025-12-28", 1450, number=2)
+    invoices = [*s.invoices("2026-01-10"), *s.invoices(number=2)]
+    assert [(str(i.issued_on), i.estimated) for i in invoices] == [
+        ("2026-01-05", True),
+        ("2026-01-05", False),
+    ]
 
 
 def test_every_start_day_and_rhythm_is_billed_to_the_cent(supplier):

@@ -2,26 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
-from functools import lru_cache
 
 from lieferwerk.invoicing.billing import Billed, Billing, Difference, Draft, Kwh, Review, add_kwh, total
-from lieferwerk_shared.domain.days import Period, Span, add_months
+from lieferwerk_shared.domain.days import Period
 from lieferwerk_shared.domain.money import ZERO, rounded
+from lieferwerk_shared.domain.terms import earliest_correction
 from lieferwerk_shared.messages.charges import ChargesCalculated
 from lieferwerk_shared.messages.consumption import Consumption
 from lieferwerk_shared.messages.contracts import Contract
 from lieferwerk_shared.messages.invoices import InvoiceIssued
-
-LONGEST_REACH_MONTHS = 36
-
-
-@lru_cache(maxsize=16)
-def earliest_correctable_day(*, today: date, terms_reach: Span) -> date:
-    """Return the oldest day on which a period may end and still be corrected (§ 18 Abs. 2 StromGVV)."""
-    by_terms = add_months(today, -terms_reach.months) - timedelta(days=terms_reach.days)
-    return max(by_terms, add_months(today, -LONGEST_REACH_MONTHS))
 
 
 def reviewed_from(*, running: Review | None, new: Review) -> Review:
@@ -152,7 +143,7 @@ def record(*, billing: Billing, draft: Draft, billed: Billed) -> None:
         billing.differences = carry(differences=billing.differences, period=draft.period, nets={})
     kept = [earlier for earlier in billing.billed if earlier.number not in draft.replaces]
     billing.billed = sorted([*kept, billed], key=lambda entry: entry.first_day)
-    horizon = add_months(billing.billed[-1].last_day, -LONGEST_REACH_MONTHS)
+    horizon = earliest_correction(today=billing.billed[-1].last_day)
     while billing.billed[0].last_day < horizon:
         billing.kwh_beyond_reach = add_kwh([billing.kwh_beyond_reach, billing.billed.pop(0).kwh])
     billing.differences = [

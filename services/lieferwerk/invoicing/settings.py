@@ -18,10 +18,6 @@ class Invoicing(Section):
     """Goes before the eight digits of an invoice number."""
     first_number: Annotated[int, Field(ge=1, lt=10**8)] = 1
     """Where the numbers start. It has no effect once an invoice exists."""
-    wait_days: Annotated[int, Field(ge=0, le=30)] = 21
-    """How long a period waits for its reading before it is projected or estimated."""
-    wait_days_monthly: Annotated[int, Field(ge=0, le=12)] = 10
-    """The same with monthly billing."""
     least_correction: Annotated[Money, Field(ge=0)] = Decimal("5.00")
     """The least gross difference in EUR that replaces an invoice. A smaller one flows into the next."""
     never_hold_kwh: Annotated[Number, Field(ge=0)] = Decimal(100)

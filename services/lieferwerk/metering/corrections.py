@@ -11,18 +11,11 @@ from lieferwerk.metering.registers import Case
 from lieferwerk.metering.shares import in_whole_kwh, part_of, spread, total_of, weight_of
 from lieferwerk.metering.stretches import Stretch, rows_without_values
 from lieferwerk_shared.domain import german
-from lieferwerk_shared.domain.days import ONE_DAY, Span, add_months
 from lieferwerk_shared.domain.money import to_wh
 from lieferwerk_shared.messages.consumption import Estimate, Obtained
 from lieferwerk_shared.messages.readings import QuantitySubmitted
 
-LONGEST_REACH = Span(months=36)
 _FAILED = "Ihr Zähler hat bei der Nachprüfung die gesetzlichen Fehlergrenzen überschritten."
-
-
-def earliest_correction(*, today: date, terms: Span) -> date:
-    """Return the first day that an error found today may be corrected for (§ 18 Abs. 2 StromGVV)."""
-    return max(add_months(today, -span.months) - span.days * ONE_DAY for span in (terms, LONGEST_REACH))
 
 
 def correct_fault(case: Case, stretch: Stretch, fault: Fault) -> None:

@@ -6,19 +6,13 @@ from pydantic import Field
 
 from lieferwerk_shared.config import Section
 
-Days = Annotated[int, Field(ge=0, le=42)]
-
 
 class Metering(Section):
     """Readings and estimates."""
 
     table = "metering"
 
-    projection_days: Days = 21
-    """A reading this near to a period's end is projected to it; with none, the value is estimated."""
-    projection_days_monthly: Days = 10
-    """The same with monthly billing."""
-    ask_days_ahead: Days = 14
+    ask_days_ahead: Annotated[int, Field(ge=0, le=42)] = 14
     """Ask the customer for a reading this long before a period ends; half as long with monthly billing."""
     comparable_household_kwh: Annotated[int, Field(gt=0)] = 2500
     """A year of a comparable household, for a new customer who states no consumption."""

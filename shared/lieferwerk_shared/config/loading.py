@@ -14,6 +14,7 @@ from lieferwerk_shared.config.files import read_toml, validated
 from lieferwerk_shared.config.rates import read_rates
 from lieferwerk_shared.config.settings import Section, Settings, Supplier
 from lieferwerk_shared.domain.calendars import Post, State, customer_days
+from lieferwerk_shared.domain.days import Rhythm
 from lieferwerk_shared.domain.rates import Rates
 from lieferwerk_shared.domain.tariffs import Tariff
 from lieferwerk_shared.domain.terms import Terms
@@ -73,6 +74,10 @@ class Config:
 
     def post(self, state: State | None) -> Post:
         return Post(customer_days(state), self.settings.post_working_days)
+
+    def reading_wait_days(self, rhythm: Rhythm) -> int:
+        settings = self.settings
+        return settings.reading_wait_days_monthly if rhythm == "monthly" else settings.reading_wait_days
 
     def with_settings(self, **changes: object) -> Self:
         return replace(self, settings=self.settings.model_copy(update=changes))

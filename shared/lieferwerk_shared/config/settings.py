@@ -67,6 +67,10 @@ class Settings(Section):
     """The least important log lines that are written."""
     post_working_days: Annotated[int, Field(ge=1, le=20)] = 4
     """A letter is taken to arrive on this working day after it left."""
+    reading_wait_days: Annotated[int, Field(ge=0, le=30)] = 21
+    """How long a period waits for its reading, and how near its end one must be to be projected."""
+    reading_wait_days_monthly: Annotated[int, Field(ge=0, le=12)] = 10
+    """The same with monthly billing."""
 
     @field_validator("database")
     @classmethod

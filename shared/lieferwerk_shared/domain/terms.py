@@ -2,12 +2,15 @@
 
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveInt
 
-from lieferwerk_shared.domain.days import Span, SpanText
+from lieferwerk_shared.domain.days import ONE_DAY, Span, SpanText, add_months
 from lieferwerk_shared.domain.money import ZERO, Money, Number, vat_on
+
+LONGEST_CORRECTION = Span(months=36)
 
 
 class Table(BaseModel):
@@ -64,8 +67,14 @@ class BillingRules(Table):
     rhythm_change_notice: SpanText | None = None
     rhythm_starts_on_calendar_boundary: bool = False
     shorter_periods_free_with_smart_meter: bool = False
-    corrections_reach_back: SpanText = Span(months=36)
+    corrections_reach_back: SpanText = LONGEST_CORRECTION
     access_notice: SpanText = Span(days=7)
+
+
+@lru_cache(maxsize=64)
+def earliest_correction(*, today: date, terms: Span = LONGEST_CORRECTION) -> date:
+    """Return the first day that an error found today may be corrected for (§ 18 Abs. 2 StromGVV)."""
+    return max(add_months(today, -span.months) - span.days * ONE_DAY for span in (terms, LONGEST_CORRECTION))
 
 
 class PenaltyRules(Table):

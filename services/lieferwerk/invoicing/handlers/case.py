@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from datetime import date
 
 from lieferwerk.invoicing.billing import Billing
-from lieferwerk.invoicing.corrections import earliest_correctable_day
 from lieferwerk.invoicing.settings import Invoicing
 from lieferwerk.invoicing.store import BILLING
 from lieferwerk_shared.domain.calendars import Post
-from lieferwerk_shared.domain.terms import BillingRules
+from lieferwerk_shared.domain.terms import BillingRules, earliest_correction
 from lieferwerk_shared.messages.contracts import Contract
 from lieferwerk_shared.runtime import NotYet, Refused, Transaction
 
@@ -37,7 +36,7 @@ class Case:
 
     @property
     def reach(self) -> date:
-        return earliest_correctable_day(today=self.tx.today, terms_reach=self.terms.corrections_reach_back)
+        return earliest_correction(today=self.tx.today, terms=self.terms.corrections_reach_back)
 
 
 def find_case(tx: Transaction, contract_id: str) -> Case | None:

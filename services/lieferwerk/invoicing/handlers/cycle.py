@@ -98,10 +98,9 @@ def _owed(case: Case, period: Draft | None) -> Draft | None:
 
 
 def _estimate_day(case: Case, draft: Draft) -> date:
-    monthly = case.contract.choice_on(draft.last_day).billing == "monthly"
     return periods.wait_until(
         last_day=draft.last_day,
-        wait_days=case.settings.wait_days_monthly if monthly else case.settings.wait_days,
+        wait_days=case.tx.config.reading_wait_days(case.contract.choice_on(draft.last_day).billing),
         days_known_since=case.billing.days_known_since,
     )
 

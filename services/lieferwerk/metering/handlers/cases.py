@@ -16,9 +16,7 @@ from lieferwerk_shared.runtime import Transaction
 
 
 def reach_days(tx: Transaction, contract: Contract, last_day: date) -> int:
-    settings = tx.config.section(Metering)
-    monthly = contract.choice_on(last_day).billing == "monthly"
-    return settings.projection_days_monthly if monthly else settings.projection_days
+    return tx.config.reading_wait_days(contract.choice_on(last_day).billing)
 
 
 def needs_curve(tx: Transaction, contract: Contract, day: date) -> bool:

@@ -2,7 +2,6 @@
 
 from datetime import date
 
-from lieferwerk.metering.corrections import earliest_correction
 from lieferwerk.metering.handlers.periods import supply_of, take_stock
 from lieferwerk.metering.intake import same_meter
 from lieferwerk.metering.location import Fault, Installation, Location, Supply
@@ -10,6 +9,7 @@ from lieferwerk.metering.service import service
 from lieferwerk.metering.store import shelve
 from lieferwerk_shared.domain.days import ONE_DAY
 from lieferwerk_shared.domain.money import to_wh
+from lieferwerk_shared.domain.terms import earliest_correction
 from lieferwerk_shared.messages.account_requests import ClaimRaised
 from lieferwerk_shared.messages.envelope import content_id
 from lieferwerk_shared.messages.metering_commands import MeterTestCompleted, MeterTestRequested

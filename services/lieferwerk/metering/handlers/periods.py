@@ -5,7 +5,6 @@ from itertools import pairwise
 from typing import Literal
 
 from lieferwerk.metering.consumption import Finding
-from lieferwerk.metering.corrections import LONGEST_REACH, earliest_correction
 from lieferwerk.metering.expectation import Expectation
 from lieferwerk.metering.handlers.cases import find, find_now, reach_days
 from lieferwerk.metering.handlers.own_reading import close_own_reading
@@ -17,6 +16,7 @@ from lieferwerk.metering.shares import KWH, in_whole_kwh, total_of
 from lieferwerk.metering.store import LOCATIONS, recall, shelve
 from lieferwerk_shared.domain.days import ONE_DAY
 from lieferwerk_shared.domain.money import from_wh, to_wh
+from lieferwerk_shared.domain.terms import earliest_correction
 from lieferwerk_shared.messages.base import Timer
 from lieferwerk_shared.messages.billing_requests import ConsumptionRequested, ReportRequested
 from lieferwerk_shared.messages.consumption import (
@@ -128,7 +128,7 @@ def _remember(tx: Transaction, location: Location, supply: Supply, finding: Find
     marks = {(mark.meter_since, mark.day): mark for mark in [*location.marks, *finding.marks]}
     location.marks = list(marks.values())
     if len(supply.answers) > 2:
-        _fold_old_answers(location, supply, earliest_correction(today=tx.today, terms=LONGEST_REACH))
+        _fold_old_answers(location, supply, earliest_correction(today=tx.today))
 
 
 def _fold_old_answers(location: Location, supply: Supply, earliest: date) -> None:
