@@ -96,6 +96,10 @@
 
 #heading(level: 1, plain(letter.subject))
 #par(plain(letter.salutation))
-#for data in letter.blocks { draw(data) }
+// The last passage of text goes with the closing, which should never have a page to itself.
+#for (number, data) in letter.blocks.enumerate(start: 1) {
+  let stays = number == letter.blocks.len() and data.style in ("text", "small")
+  if stays { block(sticky: true, width: 100%, draw(data)) } else { draw(data) }
+}
 #block(breakable: false, above: 1.4em, lines(letter.closing))
 #for data in letter.enclosures { draw(data) }
