@@ -56,7 +56,7 @@ def test_a_number_copied_from_a_page_is_read_back_unchanged(value):
 def test_every_form_opens_with_german_labels(office):
     o = office()
     o.stage.publish(recorded_contract())
-    clerk = o.logged_in("clerk")
+    clerk = o.logged_in("clerk", "releaser")
     for name in FORMS:
         labels = clerk.read(f"/forms/{name}?contract=V-1", "//label")
         assert "_" not in labels and "." not in labels, name
@@ -81,6 +81,20 @@ def test_the_daily_work_reaches_the_services_and_shows_on_the_contracts_page(off
     assert "Zahlung buchen (clerk) Betrag in €: 12,50" in clerk.read("/contracts/V-1", "//*[@id='timeline']")
     assert "clerk V-1 Zählerstand erfassen" in clerk.read("/journal")
     assert not o.stage.dead_letters()
+
+
+def test_a_meter_exchange_is_accepted_and_a_cut_for_theft_is_kept_from_clerks(office):
+    o = office("switching", "metering")
+    o.add_contract()
+    o.stage.begin_day(date(2025, 2, 1))
+    clerk = o.logged_in("clerk")
+    clerk.fill(
+        "meter-exchange", {"old_values.total": "10.300", "meter.number": "N", "meter.values.total": "0"}
+    )
+    page = clerk.read("/contracts/V-1")
+    assert "Messwert angenommen" in page
+    assert "Energiediebstahl" not in page
+    assert clerk.get("/forms/theft-cut?contract=V-1").status_code == 403
 
 
 def test_a_new_contract_is_registered_once(office):

@@ -9,8 +9,9 @@ from lieferwerk_shared.messages import dunning_commands as dunning
 from lieferwerk_shared.messages import invoice_commands as invoices
 from lieferwerk_shared.messages.base import Payload
 from lieferwerk_shared.messages.complaints import ComplaintReceived
+from lieferwerk_shared.messages.metering_commands import MeterTestRequested
 from lieferwerk_shared.messages.payments import PaymentReceived
-from lieferwerk_shared.messages.readings import ReadingSubmitted
+from lieferwerk_shared.messages.readings import MeterExchanged, ReadingSubmitted
 
 
 @dataclass(frozen=True)
@@ -34,13 +35,16 @@ def _address(of: str) -> str:
     return f"{of}.street {of}.postcode {of}.city"
 
 
+def _registers(of: str) -> str:
+    return f"{of}.total {of}.ht {of}.nt"
+
+
 def _new_contract(terms: str) -> dict[str, str]:
     return {
         "Vertrag": f"contract_id tariff first_day annual_kwh billing {terms}",
         "Kunde": f"customer.name {_address('customer')} customer.state customer.email customer.delivery"
         " customer.household customer.consumer",
-        "Lieferstelle": "malo_id grid_operator meter.number meter.kind"
-        " meter.values.total meter.values.ht meter.values.nt",
+        "Lieferstelle": f"malo_id grid_operator meter.number meter.kind {_registers('meter.values')}",
         "Anschrift der Lieferstelle, falls sie abweicht": _address("site"),
         "SEPA-Mandat, falls erteilt": "mandate.id mandate.iban mandate.signed_on",
     }
@@ -52,7 +56,7 @@ FORMS = {
         ReadingSubmitted,
         "Tragen Sie entweder den Zählerstand ein oder HT und NT. Ein ungewöhnlicher Wert kommt zur Prüfung "
         "auf die Arbeitsliste.",
-        "read_at origin values.total values.ht values.nt",
+        f"read_at origin {_registers('values')}",
         daily=True,
     ),
     "payment": Form(
@@ -102,16 +106,53 @@ FORMS = {
     "lift-hold": Form(
         "Sperrverbot aufheben", dunning.HoldLifted, "Ohne Grund enden alle Sperrverbote.", "reason"
     ),
+    "agreement-wish": Form(
+        "Abwendungsvereinbarung anbieten",
+        dunning.AgreementRequested,
+        "Der Kunde verlangt ein Angebot, um die Unterbrechung abzuwenden.",
+    ),
     "agreement": Form(
         "Abwendungsvereinbarung annehmen",
         dunning.AgreementAccepted,
         "Der Kunde nimmt das offene Angebot an.",
         "received_on",
     ),
+    "welfare-consent": Form(
+        "Einwilligung zur Sozialhilfe erfassen",
+        dunning.WelfareConsentReceived,
+        "Der Kunde hat eingewilligt, dass wir den Sozialhilfeträger ansprechen (§ 41g Abs. 4 EnWG).",
+    ),
+    "theft-cut": Form(
+        "Wegen Energiediebstahls sperren",
+        dunning.TheftCutInstructed,
+        "Der Sperrauftrag geht ohne Androhung an den Netzbetreiber (§ 19 StromGVV).",
+        "evidence",
+    ),
     "reconnection": Form(
         "Entsperrung beauftragen",
         dunning.ReconnectionInstructed,
         "Die Versorgung wird wiederhergestellt, auch wenn noch etwas offen ist.",
+    ),
+    "meter-exchange": Form(
+        "Zählerwechsel erfassen",
+        MeterExchanged,
+        "Nur nötig, wenn der Messstellenbetreiber den Wechsel nicht meldet.",
+        "read_at",
+        {
+            "Ausgebauter Zähler": _registers("old_values"),
+            "Eingebauter Zähler": f"meter.number meter.kind {_registers('meter.values')}",
+        },
+    ),
+    "meter-test": Form(
+        "Befundprüfung verlangen",
+        MeterTestRequested,
+        "Der Kunde verlangt, dass sein Zähler geprüft wird (§ 8 Abs. 2 StromGVV, § 71 MsbG).",
+    ),
+    "billing": Form(
+        "Abrechnungsturnus ändern",
+        contracts.BillingChanged,
+        "Ohne ersten Tag gilt er ab dem nächstmöglichen Termin.",
+        "billing first_day",
     ),
     "interim-invoice": Form(
         "Zwischenrechnung anfordern",
