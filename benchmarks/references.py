@@ -86,9 +86,14 @@ async def floor(kafka: str, topic: str, url: str, *, count: int, arrays: bool = 
             return done / (time.perf_counter() - (started or 0))
 
 
+async def _from_json(message: Any) -> Any:
+    """FastStream does not know the content type of a CloudEvent."""
+    return json.loads(message.body)
+
+
 async def baseline(kafka: str, topic: str, url: str, *, count: int) -> float:
     """The usual FastStream service: an ORM commit and an offset commit for each message."""
-    engine, broker = _fresh_engine(url), KafkaBroker(kafka, logger=None)
+    engine, broker = _fresh_engine(url), KafkaBroker(kafka, logger=None, decoder=_from_json)
     times: list[float] = []
 
     @broker.subscriber(

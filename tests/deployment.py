@@ -70,6 +70,10 @@ class Deployment:
 
     def busy(self):
         """Say if anything is due, unpublished or unread, or has moved while this was being asked."""
+        for process in self.processes:
+            assert (process.popen.poll() or 0) <= 0, (
+                f"a service has died: {process.log_file.read_text()[-2000:]}"
+            )
         before = self.published_so_far()
         if self._is_due() or (self.on_kafka and self._ask("SELECT 1 FROM outbox LIMIT 1")):
             return True

@@ -72,7 +72,6 @@ class Chaos:
         deadline = time.monotonic() + LONGEST_PHASE_S
         while self._is_busy():
             assert time.monotonic() < deadline, "the services never came to rest"
-            assert all(process.popen.poll() is None for process in self._system.processes)
             time.sleep(0.5)
 
     def _is_busy(self):
