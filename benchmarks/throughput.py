@@ -13,6 +13,7 @@ from pathlib import Path
 
 from benchmarks import references
 from benchmarks.latency import delays_ms
+from benchmarks.usage import cpu_seconds, peak_mb
 from lieferwerk.cli.wiring import SERVICE_NAMES
 from lieferwerk_shared.messages.envelope import route
 from lieferwerk_shared.messages.readings import READINGS
@@ -34,6 +35,7 @@ class Figures:
     bill_run_messages: int = 0
     idle_round_ms: float = 0
     peak_mb: dict[str, float] = field(default_factory=dict)
+    cpu_s: dict[str, float] = field(default_factory=dict)
     references: dict[str, float] = field(default_factory=dict)
     delays_ms: list[float] = field(default_factory=list)
 
@@ -54,7 +56,7 @@ def measure(count: int, servers: Servers | None, *, with_references: bool = Fals
 
         # The readings wait in full, as they do for the references, so the sender's speed plays no part.
         paused = [process for name, process in running.items() if name in ("metering", "console", "all")]
-        figures.peak_mb = {name: _peak_mb(process) for name, process in running.items()}
+        figures.peak_mb = {name: peak_mb(process) for name, process in running.items()}
         for process in paused:
             process.stop()
         system.send(map(bill_run.reading, numbers))
@@ -73,14 +75,16 @@ def measure(count: int, servers: Servers | None, *, with_references: bool = Fals
         system.settle(LONGEST_S)
 
         before, started = system.published_so_far(), time.perf_counter()
+        cpu_before = cpu_seconds(running, servers)
         system.clock.set(bill_run.AFTER_THE_END)
         system.settle(LONGEST_S)
         figures.bill_run_s = time.perf_counter() - started
+        figures.cpu_s = {name: s - cpu_before[name] for name, s in cpu_seconds(running, servers).items()}
         figures.bill_run_messages = system.published_so_far() - before
         issued = _lines(running.get("invoicing") or metering, "invoice.issued")
         assert len(issued) == count, f"{len(issued)} invoices for {count} contracts"
         for name, process in running.items():
-            figures.peak_mb[name] = max(figures.peak_mb[name], _peak_mb(process))
+            figures.peak_mb[name] = max(figures.peak_mb[name], peak_mb(process))
             process.stop()
         figures.idle_round_ms = _idle_round_ms(system)
     return figures
@@ -119,11 +123,6 @@ def _intake_rate(metering: Process, count: int) -> float:
     return (count - min(times.count(times[0]), BATCH_SIZE)) / span.total_seconds()
 
 
-def _peak_mb(process: Process) -> float:
-    status = Path(f"/proc/{process.popen.pid}/status")
-    return int(re.findall(r"VmHWM:\s+(\d+)", status.read_text())[0]) / 1024 if status.exists() else 0
-
-
 def _idle_round_ms(system: Deployment) -> float:
     """On a day with nothing due, looking for due timers is all that a service does with its store."""
     services = system.installation.services
@@ -144,6 +143,8 @@ def report_rates(figures: Figures, count: int) -> None:
         print(f"{name:28}{rate:12,.0f}{rate / floor:10.2f}{rate / arrays:15.2f}{rate / baseline:12.1f}")
     each = figures.bill_run_messages / count
     print(f"Bill run: {count / figures.bill_run_s:,.0f} invoices/s, at {each:.1f} messages an invoice")
+    shares = sorted(figures.cpu_s.items(), key=lambda item: -item[1])
+    print("CPU ms an invoice: " + ", ".join(f"{name} {1000 * s / count:.2f}" for name, s in shares))
     percentiles = statistics.quantiles(figures.delays_ms, n=100)
     print(
         f"Reading to result at {intake / 2:,.0f}/s: median {percentiles[49]:.0f} ms,"
