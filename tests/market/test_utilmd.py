@@ -225,3 +225,13 @@ def test_silence_and_an_unwritable_transaction_are_reported_to_switching(market)
     send(market, REGISTRATION)
     market.finish_day()
     assert failures(market) == [(f"{ID}0", "unsendable", None), (ID, "unacknowledged", None)]
+
+
+def test_a_wrong_check_digit_is_blamed_on_the_segment_of_the_location(market):
+    request = (
+        f"IDE+24+V1\nDTM+93:{MIDNIGHT.replace('+', '?+')}\nSTS+7++E03+ZW4\nLOC+Z16+51000000010\nRFF+Z13:55016"
+    )
+    [fault] = deliver(market, utilmd("E35", request, sender=RIVAL))
+    assert "transaction V1: LOC: " in fault and "wrong check digit" in fault
+    (lines,) = sent(market, "APERAK")
+    assert {"ERC+Z35", "FTX+Z02+++LOC"} <= set(lines)

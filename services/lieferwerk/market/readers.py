@@ -41,7 +41,9 @@ def cases_in(message: EdifactMessage, *, sender: str, values_for: str | None = N
         except Rejection as rejection:
             case.rejection = rejection
         except ValidationError as error:
-            case.rejection = Rejection(ErrorCode.BAD_FORMAT, opening.tag if parts else "LOC", describe(error))
+            of_location = not parts or error.errors()[0]["loc"][:1] in (("malo_id",), ("melo_id",))
+            where = "LOC" if of_location else opening.tag
+            case.rejection = Rejection(ErrorCode.BAD_FORMAT, where, describe(error))
         yield case
 
 
