@@ -38,6 +38,59 @@ def test_a_new_tariff_begins_in_the_future_and_after_the_old_term(office, old, c
     assert "Beispielstrom Jahr" in letter_text(s, "tariff-change")
 
 
+@pytest.mark.parametrize(("consumer", "first_day"), [(True, "2026-05-01"), (False, "2026-04-01")])
+def test_a_consumer_is_told_how_to_withdraw_from_a_new_tariff_and_it_waits_for_that(
+    office, consumer, first_day
+):
+    s = office(on=day("2026-03-20"))
+    imported(s)
+    imported(s, number=2, customer=dict(contract(s).customer) | {"consumer": consumer})
+    tell(s, "tariff.changed", "V-2", tariff="ehinger-example")
+    assert contract(s, "V-2").choices[1].first_day == day(first_day)
+    text = letter_text(s, "tariff-change")
+    # The fourteenth day is Good Friday, and Easter Monday follows.
+    assert ("bis zum 07.04.2026 widerrufen" in text, "Widerrufsformular" in text) == (consumer, consumer)
+
+
+@pytest.mark.parametrize(
+    ("wish", "tariffs_since", "told"),
+    [
+        (None, [], "Es bleibt bei Ihrem bisherigen Tarif"),
+        (
+            "2026-03-05",
+            [("2026-03-05", "ehinger-example", "yearly"), ("2026-03-17", "ewag-household", "yearly")],
+            "Ab dem 17.03.2026 gilt wieder",
+        ),
+    ],
+)
+def test_a_withdrawal_from_a_new_tariff_brings_back_the_old_one_and_its_term(
+    office, wish, tariffs_since, told
+):
+    s = office()
+    imported(s)
+    tell(s, "tariff.changed", tariff="ehinger-example", first_day=wish)
+    tell(s, "billing.changed", billing="monthly", first_day="2026-06-01")
+    s.begin_day(day("2026-03-16"))
+    for _ in range(2):
+        tell(s, "withdrawal.received")
+    assert choices(s)[1:] == [*tariffs_since, ("2026-06-01", "ewag-household", "monthly")]
+    now = contract(s)
+    assert (now.last_day, now.first_term_until, now.choices[-1].supply) == (None, None, "basic")
+    assert letters(s) == ["tariff-change", "change-confirmation", "change-confirmation"]
+    assert told in letter_text(s, "change-confirmation") and s.open_tasks() == []
+
+
+def test_a_late_withdrawal_leaves_the_new_tariff_and_asks_a_clerk(office):
+    s = office()
+    imported(s)
+    tell(s, "tariff.changed", tariff="ehinger-example")
+    s.begin_day(day("2026-03-17"))
+    tell(s, "withdrawal.received")
+    assert choices(s)[-1] == ("2026-04-01", "ehinger-example", "yearly")
+    [task] = s.open_tasks("late-withdrawal")
+    assert "Tarifwechsel endete am 16.03.2026" in task.text and "ganzen Vertrag" in task.text
+
+
 @pytest.mark.parametrize(
     ("tariff", "billing", "first_day"),
     [

@@ -8,7 +8,7 @@ from lieferwerk_shared.messages.letters import LetterLapsed
 from lieferwerk_shared.messages.market_out import CancellationSent, DeregistrationSent, RegistrationSent
 from tests.harness import malo
 from tests.letters.reading import letter_text
-from tests.switching.support import answer, contract, day, imported, letters, press, states, tell
+from tests.switching.support import answer, contract, day, imported, letters, press, signed, states, tell
 
 BUSINESS = {"household": False, "consumer": False}
 
@@ -224,3 +224,20 @@ def test_the_end_stands_if_the_location_cannot_be_registered_again(office):
     answer(s, s.published(RegistrationSent)[0], False, "A06")
     assert contract(s).last_day == day("2026-03-16")
     assert s.open_tasks("revocation-failed")
+
+
+def test_a_notice_before_the_start_is_confirmed_without_promising_a_final_invoice(office):
+    s = office()
+    signed(s, tariff="ewag-household")
+    tell(s, "termination.received")
+    assert contract(s).status == "void" and letters(s)[-1] == "contract-void"
+    text = letter_text(s, "contract-void")
+    assert "Der Vertrag endet am 16.03.2026" in text and "Schlussrechnung" not in text
+
+
+def test_progress_without_a_last_day_can_be_read_by_other_services(office):
+    s = office("console")
+    imported(s)
+    tell(s, "termination.received")
+    tell(s, "termination.revoked")
+    assert states(s, "out")[-1] == "assigned" and s.dead_letters() == []

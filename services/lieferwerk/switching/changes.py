@@ -10,9 +10,11 @@ from lieferwerk_shared.messages.contracts import Choice
 BASIC_SUPPLY_CHANGE_NOTICE = Span(days=42)
 
 
-def tariff_change_day(*, today: date, wish: date | None, bound_until: date | None) -> date:
-    tomorrow = today + ONE_DAY
-    wanted = max(wish or first_of_a_month(on_or_after=tomorrow), tomorrow)
+def tariff_change_day(
+    *, today: date, wish: date | None, bound_until: date | None, withdrawal_until: date | None
+) -> date:
+    """Only a wish puts the day within the withdrawal period (§ 357a Abs. 2 BGB)."""
+    wanted = max(wish or first_of_a_month(on_or_after=(withdrawal_until or today) + ONE_DAY), today + ONE_DAY)
     return max(wanted, bound_until + ONE_DAY) if bound_until else wanted
 
 
@@ -52,6 +54,15 @@ def with_change(choices: Sequence[Choice], *, first_day: date, **change: str) ->
         if not result or result[-1].model_copy(update={"first_day": choice.first_day}) != choice:
             result.append(choice)
     return tuple(result)
+
+
+def with_tariffs_of(
+    earlier: Sequence[Choice], choices: Sequence[Choice], *, first_day: date
+) -> tuple[Choice, ...]:
+    """Return the choices with the earlier tariffs again from `first_day` on. The rhythms stay."""
+    for choice in starting_on(earlier, first_day=first_day):
+        choices = with_change(choices, first_day=choice.first_day, tariff=choice.tariff, supply=choice.supply)
+    return tuple(choices)
 
 
 def starting_on(choices: Sequence[Choice], *, first_day: date) -> tuple[Choice, ...]:

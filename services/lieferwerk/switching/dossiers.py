@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field, JsonValue
 
 from lieferwerk.switching.machines import DefaultSupply, Joining, Leaving
-from lieferwerk_shared.messages.contracts import Address
+from lieferwerk_shared.messages.contracts import Address, Choice
 
 DeregistrationReason = Literal["E01", "Z41", "ZT4", "ZT5", "ZH2"]
 REMEMBERED_TRANSACTIONS = 30
@@ -38,6 +38,17 @@ class PricedLetter(Record):
     facts: dict[str, JsonValue]
 
 
+class TariffChange(Record):
+    """A consumer's latest change of tariff, with what a withdrawal from it brings back."""
+
+    first_day: date
+    withdrawal_until: date
+    withdrawn: bool = False
+    choices_before: tuple[Choice, ...]
+    concluded_before: date | None
+    first_term_before: date | None
+
+
 class Dossier(Record):
     """The processes of one contract. The defaults describe an imported one."""
 
@@ -51,6 +62,7 @@ class Dossier(Record):
     refusals: int = 0
     """Those that were followed up without a clerk."""
     default_supply: DefaultSupply | None = None
+    tariff_change: TariffChange | None = None
 
     leaving: Leaving = "assigned"
     deregistration_reason: DeregistrationReason = "ZT5"

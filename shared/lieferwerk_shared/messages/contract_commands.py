@@ -67,7 +67,7 @@ class ContractCommand(Payload, topic=CONTRACT_COMMANDS):
 
 
 class WithdrawalReceived(ContractCommand, type="withdrawal.received"):
-    """A consumer withdraws from a new contract (§ 355 BGB)."""
+    """A consumer withdraws from a new contract or, after that period, from a new tariff (§ 355 BGB)."""
 
     sent_on: Day | None = None
     """When the customer sent it, which is what counts; else the day of this message."""
@@ -135,7 +135,7 @@ class TariffChanged(ContractCommand, type="tariff.changed"):
 
     tariff: Id
     first_day: Day | None = None
-    """A wish; else the first of next month."""
+    """A wish; else the first of a month, for a consumer after the withdrawal period."""
     waive_term: bool = False
     """Change before the first term of the present tariff is over."""
 

@@ -214,7 +214,7 @@ class SwitchProgressed(Payload, type="switch.progressed", topic=CONTRACTS):
     under_way: bool
     """False once supply has begun or ended, or never will."""
     needs_clerk: bool
-    day: date | None
+    day: date | None = None
     """The first or the last day of supply, as now expected."""
     text: str
     """The state in German, for a clerk."""

@@ -3,10 +3,13 @@
 from datetime import date
 
 from lieferwerk.switching import changes
+from lieferwerk.switching.deadlines import withdrawal_deadline
+from lieferwerk.switching.dossiers import TariffChange
 from lieferwerk.switching.handlers.case import Case
 from lieferwerk.switching.handlers.entries import first_term, known_tariff
 from lieferwerk.switching.handlers.priced_letters import write_with_prices
 from lieferwerk.switching.service import service
+from lieferwerk_shared.domain.days import ONE_DAY
 from lieferwerk_shared.messages.contract_commands import (
     BillingChanged,
     CustomerChanged,
@@ -28,17 +31,43 @@ def change_tariff(tx: Transaction, change: TariffChanged) -> None:
     started = contract.status == "confirmed" and contract.first_day <= tx.today
     bound_until = contract.first_term_until if started and not change.waive_term else None
     wish = change.first_day if started else change.first_day or contract.first_day
-    day = changes.tariff_change_day(today=tx.today, wish=wish, bound_until=bound_until)
+    consumer, state = contract.customer.consumer, contract.customer.state
+    withdrawal_until = withdrawal_deadline(concluded_on=tx.today, state=state) if consumer else None
+    day = changes.tariff_change_day(
+        today=tx.today, wish=wish, bound_until=bound_until, withdrawal_until=withdrawal_until
+    )
     day = max(day, tariff.valid_from, contract.first_day)
     supply = tx.config.terms_of(change.tariff).supply
-    consumer = contract.customer.consumer
     term_end = first_term(tx, change.tariff, first_day=day, concluded_on=tx.today, consumer=consumer)
     case.record(
         choices=changes.with_change(contract.choices, first_day=day, tariff=change.tariff, supply=supply),
         concluded_on=tx.today,
         first_term_until=term_end or bound_until,
     )
-    write_with_prices(case, "tariff-change", first_day=day)
+    if withdrawal_until:
+        case.dossier.tariff_change = TariffChange(
+            first_day=day,
+            withdrawal_until=withdrawal_until,
+            choices_before=contract.choices,
+            concluded_before=contract.concluded_on,
+            first_term_before=contract.first_term_until,
+        )
+    write_with_prices(case, "tariff-change", first_day=day, withdrawal_until=withdrawal_until)
+
+
+def withdraw_from_tariff(case: Case, change: TariffChange) -> None:
+    """Bring back the old tariff and its term. Days on the new one are paid for (§ 357a Abs. 2 BGB)."""
+    if change.withdrawn:
+        return
+    change.withdrawn, contract, today = True, case.contract, case.tx.today
+    begun = contract.status == "confirmed" and max(change.first_day, contract.first_day) <= today
+    day = today + ONE_DAY if begun else contract.first_day
+    case.record(
+        choices=changes.with_tariffs_of(change.choices_before, contract.choices, first_day=day),
+        concluded_on=change.concluded_before,
+        first_term_until=change.first_term_before,
+    )
+    case.write("change-confirmation", change="tariff-withdrawn", first_day=day if begun else None)
 
 
 @service.on

@@ -89,6 +89,14 @@ def _confirm(case: Case, end: End, *, received_on: date, wish: date | None, aske
         return
     dossier.confirmed_to, dossier.confirmed_on = "customer", received_on
     case.tx.publish(TerminationConfirmed(contract_id=case.id, last_day=end.last_day, rule=end.rule))
+    if case.contract.status == "void":
+        case.write(
+            "contract-void",
+            cause="notice",
+            last_day=end.last_day,
+            old_contract_ends=dossier.old_contract_ends,
+        )
+        return
     open_right = special_end(case, received_on=case.tx.today, wish=None)
     case.write(
         "termination-confirmation",

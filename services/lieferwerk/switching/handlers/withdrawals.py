@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from lieferwerk.switching.handlers import deregistrations, exchanges, winning
+from lieferwerk.switching.handlers import changes, deregistrations, exchanges, winning
 from lieferwerk.switching.handlers.case import Case, day_of_receipt
 from lieferwerk.switching.service import service
 from lieferwerk_shared.domain import german
@@ -31,7 +31,11 @@ def withdraw(tx: Transaction, withdrawal: WithdrawalReceived) -> None:
     if contract.status == "void" or contract.end_reason == "withdrawal":
         return
     if not withdrawal.accept_late and sent_on > (case.dossier.withdrawal_until or date.min):
-        _ask_about_late_withdrawal(case, sent_on)
+        change = case.dossier.tariff_change
+        if change and sent_on <= change.withdrawal_until:
+            changes.withdraw_from_tariff(case, change)
+        else:
+            _ask_about_late_withdrawal(case, sent_on)
         return
     case.settle("late-withdrawal")
     undo(case, "withdrawal")
@@ -57,6 +61,11 @@ def _ask_about_late_withdrawal(case: Case, sent_on: date) -> None:
         if until
         else "Für diesen Vertrag läuft keine Widerrufsfrist."
     )
+    if change := case.dossier.tariff_change:
+        why += (
+            f" Die Frist für den Tarifwechsel endete am {german.day(change.withdrawal_until)}. Ein "
+            "angenommener Widerruf beendet den ganzen Vertrag. Geht es nur um den Tarif, ändern Sie ihn."
+        )
     accept = WithdrawalReceived(contract_id=case.id, sent_on=sent_on, accept_late=True)
     case.ask_clerk(
         "late-withdrawal",
