@@ -37,6 +37,11 @@ groups:
         for: 1h
         labels: {severity: page}
         annotations: {summary: "{{ $value }} deadlines of {{ $labels.service }} have not been acted on."}
+      - alert: LieferwerkTasksOverdue
+        expr: max(lieferwerk_overdue_tasks) > 0
+        for: 1h
+        labels: {severity: ticket}
+        annotations: {summary: "{{ $value }} clerks' tasks are past their deadline."}
       - alert: LieferwerkDeadLetters
         expr: max by (service) (lieferwerk_dead_letters) > 0
         for: 15m

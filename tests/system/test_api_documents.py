@@ -2,11 +2,15 @@
 
 import copy
 import json
+import typing
 
 import jsonschema
 import pytest
 from faststream.specification.asyncapi.v3_0_0.schema import ApplicationSchema
+from pydantic import BaseModel
 
+from lieferwerk.cli.wiring import load_services
+from lieferwerk_shared.messages import catalogue
 from scripts import write_api
 from scripts.breaking_changes import breaking_changes
 from tests.harness import new_contract
@@ -77,3 +81,19 @@ def test_a_breaking_change_is_found_and_an_addition_is_none(document, model, cha
             change(schema)
     faults = list(breaking_changes(document, changed))
     assert faults == [] if found is None else faults and all(found in fault for fault in faults), faults
+
+
+def test_a_null_that_is_left_out_of_a_message_is_read_back_as_null():
+    """Messages are written without their nulls, so a field that may be null must default to it."""
+    waiting = [*catalogue.payloads().values(), *(m for s in load_services() for m, _ in s.handlers.values())]
+    seen, faulty = set(), set()
+    while waiting:
+        kind = waiting.pop()
+        waiting += typing.get_args(kind)
+        if isinstance(kind, type) and issubclass(kind, BaseModel) and kind not in seen:
+            seen.add(kind)
+            for name, field in kind.model_fields.items():
+                waiting.append(field.annotation)
+                if type(None) in typing.get_args(field.annotation) and field.default is not None:
+                    faulty.add(f"{kind.__name__}.{name}")
+    assert faulty == {"MandateChanged.mandate"}, "only this one has a serializer that keeps its null"

@@ -58,7 +58,7 @@ def test_the_image_does_not_run_as_root_and_copies_only_what_exists():
 
 
 def test_every_alert_is_valid_promql_on_metrics_that_exist_and_is_in_the_runbook():
-    known = {f"lieferwerk_{name}" for name in (*GAUGES, "ready", "invoices_issued_total")}
+    known = {f"lieferwerk_{name}" for name in (*GAUGES, "ready", "overdue_tasks", "invoices_issued_total")}
     for rule in load(DEPLOY / "prometheus/alerts.yml")["groups"][0]["rules"]:
         promql_parser.parse(rule["expr"])
         assert set(re.findall(r"lieferwerk_\w+", rule["expr"])) <= known

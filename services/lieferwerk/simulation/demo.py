@@ -53,6 +53,8 @@ def _billing() -> Iterator[Step]:
     yield _contract(3, "egtf-n2025", 3000)
     yield _reading(3, year_end, total=3420) | {"date": date(2026, 8, 12)}
     yield _contract(16, "traunstein-example", 2750)
+    doubt = "Mein Verbrauch wurde geschätzt und kommt mir zu hoch vor."
+    yield _step(date(2026, 11, 16), "complaint.received", contract_id=_id(16), text=doubt)
     firm = {"name": "Beispiel-Bäckerei GmbH", "household": False, "consumer": False, "vat_id": "DE111111111"}
     yield _contract(4, "ewag-business", 24_000, billing="quarterly", customer=firm)
     for quarter, kwh in enumerate([1850, 7600, 13_900, 20_350, 26_100, 31_700]):
@@ -68,6 +70,9 @@ def _billing() -> Iterator[Step]:
     )
     yield _reading(5, year_end, total=2540)
     yield _contract(10, "traunstein-example", 3100)
+    fall = {"tariff": "traunstein-example", "first_day": "2026-01-01", "energy_change_ct": "-0.515"}
+    reason = "Umlagen und Netzentgelte sinken zusammen um 0,515 ct je kWh."
+    yield _step(date(2025, 11, 3), "price-change.submitted", **fall, reason=reason, passes_on_fall=True)
     yield _reading(10, year_end, total=3050)
     yield _reading(10, date(2026, 11, 24), origin="customer", total=135_100)
     mandate = {"id": "DEMO-14", "iban": "DE02120300000000202051", "signed_on": START}
