@@ -58,7 +58,7 @@ def _fresh_engine(url: str) -> Any:
 
 
 async def floor(kafka: str, topic: str, url: str, *, count: int, arrays: bool = False) -> float:
-    """Write three rows a message, with one `executemany` a table or, as Lieferwerk does, one array insert."""
+    """Write three rows a message, with one `executemany` a table or, faster still, one array insert."""
     _fresh_engine(url).dispose()
     options = {"group_id": str(uuid.uuid4()), "enable_auto_commit": False, "auto_offset_reset": "earliest"}
     async with AIOKafkaConsumer(topic, bootstrap_servers=kafka, **options) as consumer:

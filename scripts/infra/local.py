@@ -1,25 +1,37 @@
 """What both local servers need from the machine."""
 
 import os
+import random
 import socket
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "lieferwerk"
+PORTS = range(12_000, 32_000)
+"""Below those that the system gives to clients, one of which could take a port while its server restarts."""
 
 
 class UnavailableError(Exception):
     """A server cannot run on this machine."""
 
 
+def _unused_ports() -> Iterator[int]:
+    for port in random.sample(PORTS, len(PORTS)):
+        try:
+            socket.create_server(("127.0.0.1", port)).close()
+        except OSError:
+            continue
+        yield port
+
+
+_UNUSED = _unused_ports()
+
+
 def free_ports(count: int) -> list[int]:
-    sockets = [socket.create_server(("127.0.0.1", 0)) for _ in range(count)]
-    ports = [listener.getsockname()[1] for listener in sockets]
-    for listener in sockets:
-        listener.close()
-    return ports
+    return list(islice(_UNUSED, count))
 
 
 def run(command: Sequence[object], **options: Any) -> str:

@@ -86,7 +86,7 @@ def test_init_writes_a_valid_configuration_and_never_overwrites_one(tmp_path):
     file.write_text(re.sub(r'^# (\w+ = (?!"").+)', r"\1", file.read_text(), flags=re.MULTILINE))
     config = load_config(file)
     assert config.settings.kafka == "localhost:9092"
-    check_configuration(config.with_section("letters", logo=None), load_services())
+    check_configuration(config.with_section("letters", logo=None, font_folder=None), load_services())
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from sqlalchemy import Connection, Table, event, exc
 from sqlalchemy.dialects import postgresql
 
 Row = tuple[Any, ...]
+Names = tuple[str, ...]
 SQLITE_PARAMETERS = 30_000
 SQLITE_WAIT_S = 30
 # Any number will do, as long as nothing else in the database takes advisory locks with it.
@@ -63,7 +64,18 @@ class Database:
             connect_args={"connect_timeout": 10} | ({"options": f"-csearch_path={schema}"} if schema else {}),
             hide_parameters=True,
             pool_size=3,
+            max_overflow=5,
         )
+
+        @event.listens_for(engine, "connect")
+        def configure(connection: Any, _record: object) -> None:
+            # The default compression costs more than all else in storing an invoice.
+            connection.execute(
+                "SELECT set_config(name, 'lz4', false) FROM pg_settings"
+                " WHERE name = 'default_toast_compression' AND 'lz4' = ANY(enumvals)"
+            )
+            connection.commit()
+
         return cls(engine, single_writer=single_writer)
 
     @contextmanager
@@ -126,7 +138,8 @@ class Session:
             return []
         listed: list[object] = list(values)
         if self.is_postgresql:
-            return self.run(sql.format(among="= ANY(%b)"), [*before, listed])
+            # Shown the array, the planner would weigh each element, and then often scan the whole table.
+            return self.run(sql.format(among="= ANY(ARRAY(SELECT unnest(%b)))"), [*before, listed])
         rows = []
         for start in range(0, len(listed), SQLITE_PARAMETERS):
             part = listed[start : start + SQLITE_PARAMETERS]
@@ -146,42 +159,57 @@ class Session:
         """Insert rows with a value for each of `columns_of(table)`; `replace` overwrites by primary key."""
         if not rows:
             return
-        sql = _insert(table, replace, self.is_postgresql)
-        if self.is_postgresql:
-            self.run(sql, [list(column) for column in zip(*rows, strict=True)])
-            return
-        if dates := _date_columns(table):
-            rows = [tuple(str(v) if n in dates and v else v for n, v in enumerate(row)) for row in rows]
-        self._driver.executemany(sql, rows)
+        names = columns_of(table)
+        if not self.is_postgresql:
+            marks = ", ".join("?" * len(names))
+            self._for_each_row(_insert(table, f"VALUES ({marks})", replace), table, names, rows)
+        elif replace:
+            self._with_columns(_insert(table, f"SELECT * FROM {_unnest(table, names)}", replace), rows)
+        else:
+            sql = f'COPY "{table.name}" ({_quoted(names)}) FROM STDIN (FORMAT BINARY)'
+            with self._driver.cursor().copy(sql) as copy:
+                copy.set_types(_types(table, names))
+                for row in rows:
+                    copy.write_row(row)
 
     def delete(self, table: Table, primary_keys: Sequence[Row]) -> None:
-        if primary_keys:
-            key = sqlalchemy.tuple_(*table.primary_key)
-            for start in range(0, len(primary_keys), 2000):
-                self.connection.execute(table.delete().where(key.in_(primary_keys[start : start + 2000])))
+        if not primary_keys:
+            return
+        names = tuple(column.name for column in table.primary_key)
+        sql = f'DELETE FROM "{table.name}" WHERE ({_quoted(names)})'
+        if self.is_postgresql:
+            self._with_columns(f"{sql} IN (SELECT * FROM {_unnest(table, names)})", primary_keys)
+        else:
+            self._for_each_row(f"{sql} = ({', '.join('?' * len(names))})", table, names, primary_keys)
+
+    def _with_columns(self, sql: str, rows: Sequence[Row]) -> None:
+        self.run(sql, [list(column) for column in zip(*rows, strict=True)])
+
+    def _for_each_row(self, sql: str, table: Table, names: Names, rows: Sequence[Row]) -> None:
+        if dates := [n for n, kind in enumerate(_types(table, names)) if kind == "date"]:
+            rows = [tuple([str(v) if v and n in dates else v for n, v in enumerate(row)]) for row in rows]
+        self._driver.executemany(sql, rows)
 
 
 @cache
-def columns_of(table: Table) -> tuple[str, ...]:
+def columns_of(table: Table) -> Names:
     """Return the columns that an insert fills: all but a serial primary key."""
     return tuple(column.name for column in table.columns if column is not table.autoincrement_column)
 
 
 @cache
-def _date_columns(table: Table) -> frozenset[int]:
-    kinds = (table.columns[name].type for name in columns_of(table))
-    return frozenset(n for n, kind in enumerate(kinds) if isinstance(kind, sqlalchemy.Date))
+def _types(table: Table, names: Names) -> list[str]:
+    dialect = postgresql.dialect()  # type: ignore[no-untyped-call]
+    return [table.columns[name].type.compile(dialect).lower() for name in names]
+
+
+def _unnest(table: Table, names: Names) -> str:
+    return f"unnest({', '.join(f'%b::{kind}[]' for kind in _types(table, names))})"
 
 
 @cache
-def _insert(table: Table, replace: bool, for_postgresql: bool) -> str:
+def _insert(table: Table, source: str, replace: bool) -> str:
     names = columns_of(table)
-    if for_postgresql:
-        dialect = postgresql.dialect()  # type: ignore[no-untyped-call]
-        arrays = (f"%b::{table.columns[name].type.compile(dialect)}[]" for name in names)
-        source = f"SELECT * FROM unnest({', '.join(arrays)})"
-    else:
-        source = f"VALUES ({', '.join('?' * len(names))})"
     sql = f'INSERT INTO "{table.name}" ({_quoted(names)}) {source}'
     if not replace:
         return sql

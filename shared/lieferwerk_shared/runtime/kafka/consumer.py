@@ -18,12 +18,11 @@ from lieferwerk_shared.runtime.arrivals import Delivery
 from lieferwerk_shared.runtime.backoff import StoppedError
 from lieferwerk_shared.runtime.kafka.cluster import LARGEST_RECORD_BYTES, REQUEST_TIMEOUT_MS, Cluster
 from lieferwerk_shared.runtime.outbox import BATCH_BYTES
-from lieferwerk_shared.runtime.service import Service
-from lieferwerk_shared.runtime.worker import BATCH_SIZE
+from lieferwerk_shared.runtime.worker import BATCH_SIZE, Worker
 
 Records = Sequence[ConsumerRecord]
-IDLE_POLL_MS = 20
-"""FastStream sleeps this long after an empty poll, so it adds to the delay of every hop."""
+IDLE_POLL_MS, SIMULATED_IDLE_POLL_MS = 50, 15
+"""FastStream sleeps this long after an empty poll: less costs CPU while idle, more delays every hop."""
 TRACEPARENT = re.compile(rb"[0-9a-f]{2}-[0-9a-f]{32}-[0-9a-f]{16}-[0-9a-f]{2}")
 
 
@@ -61,7 +60,7 @@ def _errors_only() -> logging.Logger:
 
 class Consumer(ConsumerRebalanceListener):  # type: ignore[misc]
     def __init__(
-        self, cluster: Cluster, service: Service, handle: Callable[[list[Delivery]], Awaitable[None]]
+        self, cluster: Cluster, worker: Worker, handle: Callable[[list[Delivery]], Awaitable[None]]
     ) -> None:
         self.handled: dict[TopicPartition, int] = {}
         """The offset after the last record handled, by partition."""
@@ -73,7 +72,7 @@ class Consumer(ConsumerRebalanceListener):  # type: ignore[misc]
         self._broker = KafkaBroker(
             cluster.servers,
             security=cluster.security,
-            client_id=f"lieferwerk-{service.name}",
+            client_id=f"lieferwerk-{worker.name}",
             request_timeout_ms=REQUEST_TIMEOUT_MS,
             consumer_only=True,
             graceful_timeout=None,
@@ -81,11 +80,11 @@ class Consumer(ConsumerRebalanceListener):  # type: ignore[misc]
             logger=_errors_only(),
         )
         self.subscriber = self._broker.subscriber(
-            *(cluster.name(topic.name) for topic in service.reads),
-            group_id=cluster.group(service.name),
+            *(cluster.name(topic.name) for topic in worker.service.reads),
+            group_id=cluster.group(worker.name),
             batch=True,
             max_records=BATCH_SIZE,
-            batch_timeout_ms=IDLE_POLL_MS,
+            batch_timeout_ms=SIMULATED_IDLE_POLL_MS if worker.config.simulated else IDLE_POLL_MS,
             # FastStream's default commits first, and its default for a new group skips what is there.
             ack_policy=AckPolicy.NACK_ON_ERROR,
             auto_offset_reset="earliest",

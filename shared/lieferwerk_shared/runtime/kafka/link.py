@@ -30,7 +30,7 @@ class KafkaLink:
     def __init__(self, worker: Worker, cluster: Cluster, backoff: Backoff) -> None:
         self.worker, self._cluster, self._backoff, self._stop = worker, cluster, backoff, backoff.stop
         self.caught_up = asyncio.Event()
-        self.consumer = Consumer(cluster, worker.service, self._handle)
+        self.consumer = Consumer(cluster, worker, self._handle)
         self.producer = Producer(cluster)
         self._published = asyncio.Event()
         self._lag, self._nothing_waited_at = 0, time.monotonic()
