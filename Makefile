@@ -8,6 +8,7 @@ demo: .venv/installed
 	$(BIN)/lieferwerk demo
 
 test: lint
+	@$(BIN)/python -m compileall -q services shared
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
 lint: .venv/installed-dev

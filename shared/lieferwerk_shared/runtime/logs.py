@@ -19,6 +19,7 @@ LOGGED_FIELDS = (
 )
 """The only fields of a message's data that reach the log."""
 WARNINGS = ("message.dead-lettered", "task.raised", "letter.lapsed")
+REPEAT_AFTER_S = 10
 
 _as_json = json.JSONEncoder(default=str, separators=(",", ":")).encode
 _least_level = logging.CRITICAL
@@ -40,6 +41,7 @@ def configure(level: str) -> None:
         logger_factory=structlog.WriteLoggerFactory(sys.stderr),
     )
     handler = logging.StreamHandler(sys.stderr)
+    handler.addFilter(_Quieter())
     handler.setFormatter(
         structlog.stdlib.ProcessorFormatter(
             foreign_pre_chain=[structlog.stdlib.add_logger_name, *steps], processor=render
@@ -48,6 +50,21 @@ def configure(level: str) -> None:
     # Below warnings, libraries log records and SQL, which hold personal data.
     logging.basicConfig(handlers=[handler], level=max(_least_level, logging.WARNING), force=True)
     logging.captureWarnings(True)
+
+
+class _Quieter(logging.Filter):
+    """Lets each line of a library through once in a while: in an outage, aiokafka writes dozens a second."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._written: dict[tuple[str, int], float] = {}
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        place = record.pathname, record.lineno
+        if record.created - self._written.get(place, 0) < REPEAT_AFTER_S:
+            return False
+        self._written[place] = record.created
+        return True
 
 
 def _name_exception_only(_logger: object, _method: str, line: MutableMapping[str, Any]) -> Any:
