@@ -7,11 +7,13 @@ import sys
 
 import pytest
 
+from lieferwerk.cli.wiring import SERVICE_NAMES
 from scripts.infra.both import Servers
+from scripts.infra.postgres import program
 from tests.deployment import Deployment
 from tests.faults import bill_run
 from tests.faults.chaos import NEVER_PAYS_EVERY, SETTINGS, Chaos
-from tests.harness import ROOT, malo
+from tests.harness import ROOT, lieferwerk, malo
 
 
 @pytest.fixture(scope="module")
@@ -47,3 +49,24 @@ def test_a_plain_consumer_receives_a_disconnection_order_without_name_or_amount(
     assert type == "disconnection.ordered"
     assert order["malo_id"] in {malo(n) for n in range(0, 301, NEVER_PAYS_EVERY)}
     assert set(order) == {"order_id", "malo_id", "grid_operator", "earliest_date"}
+
+
+def test_the_databases_are_dumped_and_restored_as_the_manual_says(survived, kafka, postgres, tmp_path):
+    """The last test of this file, as it stops the services."""
+    system, _ = survived
+    system.settle()
+    for process in system.processes:
+        process.popen.terminate()
+    assert [process.popen.wait(120) for process in system.processes] == [0] * 18
+    restored = Servers(kafka, postgres).variables()
+    for name in SERVICE_NAMES:
+        old, new = (env["LIEFERWERK_DATABASE"].replace("{service}", name) for env in (system.env, restored))
+        for tool, *arguments in (
+            ("pg_dump", "--format=custom", "--file", tmp_path / name, old),
+            ("createdb", "--maintenance-db", old, new.rpartition("/")[2]),
+            ("pg_restore", "--dbname", new, tmp_path / name),
+        ):
+            subprocess.run([program(tool), *arguments], check=True)
+    audit = lieferwerk("audit", env=system.env | restored)
+    assert audit.returncode == 0, audit.stdout
+    assert "300 contracts, 300 invoices" in audit.stdout
