@@ -31,7 +31,7 @@ def send(
         publish(_records(stream, "input" if file == "-" else file))
 
 
-def _records(stream: io.BufferedReader, name: str) -> Iterator["Outgoing | InputError"]:
+def _records(stream: "io.BufferedReader[io.FileIO]", name: str) -> Iterator["Outgoing | InputError"]:
     from lieferwerk_shared.messages.envelope import LARGEST_INTERNAL_BYTES, route
 
     start = stream.peek(2)[:2]
