@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.estimation import TUNED_ON, months_by_household, trials
+from benchmarks.estimation import TUNED_ON, chosen_without, months_by_household, trials
 from lieferwerk.metering.estimation import Sample, forecast
+from lieferwerk.metering.habits import USUAL
 from lieferwerk.metering.shares import spread, weight_of
 from lieferwerk_shared.domain.days import add_months
 from tests.harness import public_data
@@ -64,7 +65,20 @@ def test_shares_add_up_exactly(amount, weights):
 
 def test_on_households_not_tuned_on_the_estimate_beats_h25():
     households = months_by_household(public_data("data/households/daily.csv"))
-    found = list(trials({name: samples for name, samples in households.items() if name not in TUNED_ON}))
-    _, h25, ours = zip(*(trial.errors for trial in found), strict=True)
-    assert median(ours) < median(h25)
-    assert mean(ours) < mean(h25)
+    found = [t for name in households.keys() - TUNED_ON for t in trials(name, households[name])]
+    assert median(t.ours for t in found) < median(t.h25 for t in found)
+    assert mean(t.ours for t in found) < mean(t.h25 for t in found)
+
+
+def test_one_yearly_reading_is_scaled_by_the_profile_alone():
+    heated = months(24, lambda n: 1 + 0.7 * math.cos(n * math.pi / 6))
+    yearly = [t for t in trials("heat pump", heated) if t.read_every == 12]
+    # A start in any month of the second year that leaves 1, 3, 6 or 12 months.
+    assert len(yearly) == 12 + 10 + 7 + 1
+    assert all(t.ours == t.h25 for t in yearly)
+
+
+def test_the_back_test_gives_a_household_no_say_in_its_own_deviations():
+    restless = USUAL._replace(drift=1)
+    losses = {USUAL: {"a": 0, "b": 0, "c": 0}, restless: {"a": -9, "b": 1, "c": 1}}
+    assert [chosen_without(name, losses) for name in "abc"] == [USUAL, restless, restless]

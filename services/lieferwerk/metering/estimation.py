@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from lieferwerk.metering.habits import PARTS, expected_ratios
+from lieferwerk.metering.habits import PARTS, USUAL, Deviations, expected_ratios
 from lieferwerk.metering.shares import scaled, weight_of, year_later
 from lieferwerk_shared.domain.days import ONE_DAY
 from lieferwerk_shared.domain.profiles import Profile
@@ -51,7 +51,13 @@ def by_profile(
 
 
 def forecast(
-    *, history: Sequence[Sample], first_day: date, end: date, profile: Profile, annual_wh: int
+    *,
+    history: Sequence[Sample],
+    first_day: date,
+    end: date,
+    profile: Profile,
+    annual_wh: int,
+    deviations: Deviations = USUAL,
 ) -> Forecast:
     """Follow the customer's own level and seasons, where the readings are close enough to show them."""
     plain = by_profile(history=history, first_day=first_day, end=end, profile=profile, annual_wh=annual_wh)
@@ -68,7 +74,7 @@ def forecast(
     months = tuple(
         pairwise(first_day + (end - first_day).days * n // count * ONE_DAY for n in range(count + 1))
     )
-    expected = expected_ratios(tuple(sample[:2] for sample in samples), ratios, months)
+    expected = expected_ratios(tuple(sample[:2] for sample in samples), ratios, months, deviations)
     weight = sum(ratio * weight_of(profile, *month) for ratio, month in zip(expected, months, strict=True))
     wh = scaled(level_wh, weight, level_weight * PARTS)
     # A few months say little of a long time ahead, so the standard profile keeps a share there.
