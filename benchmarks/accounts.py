@@ -6,7 +6,7 @@ python -m benchmarks.accounts [CONTRACTS]
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from datetime import date
 from decimal import Decimal
@@ -25,12 +25,11 @@ from lieferwerk_shared.runtime import Service, Transaction, new_tables
 from lieferwerk_shared.runtime.arrivals import Delivery
 from lieferwerk_shared.runtime.clock import SimulatedClock
 from lieferwerk_shared.runtime.stores import Stores
-from lieferwerk_shared.runtime.worker import Worker
+from lieferwerk_shared.runtime.worker import BATCH_SIZE, Worker
 from tests.accounts.bank_files import camt
 from tests.accounts.office import invoice_of, sent
 from tests.harness import malo, recorded_contract
 
-BATCH = 500
 YEAR = {"first_day": date(2025, 1, 1), "last_day": date(2025, 12, 31)}
 BILLING_DAY = date(2026, 1, 1)
 
@@ -55,10 +54,21 @@ def cpu_seconds(work: Callable[[], object]) -> float:
     return time.process_time() - began
 
 
-def deliver(worker: Worker, messages: Sequence[Message]) -> float:
+def deliver(worker: Worker, messages: Iterable[Message]) -> float:
+    """Return the CPU seconds that the worker takes, without those of making the messages."""
     deliveries = [Delivery(message.data.topic.name, message.encode()) for message in messages]
-    batches = [deliveries[first : first + BATCH] for first in range(0, len(deliveries), BATCH)]
+    batches = [deliveries[first : first + BATCH_SIZE] for first in range(0, len(deliveries), BATCH_SIZE)]
     return cpu_seconds(lambda: [worker.receive(batch) for batch in batches])
+
+
+def run_timers(worker: Worker) -> float:
+    return cpu_seconds(lambda: list(iter(worker.tick, False)))
+
+
+def run(measure: Callable[[int, Path], None], *, contracts: int) -> None:
+    """Measure in a scratch folder. The command line may name another number of contracts."""
+    with tempfile.TemporaryDirectory() as scratch:
+        measure(int(sys.argv[1]) if len(sys.argv) > 1 else contracts, Path(scratch))
 
 
 def measure(count: int, folder: Path) -> None:
@@ -74,7 +84,7 @@ def measure(count: int, folder: Path) -> None:
 
     def fire_timers(day: date) -> float:
         clock.move_to(at(day))
-        return cpu_seconds(lambda: list(iter(accounts.tick, False)))
+        return run_timers(accounts)
 
     def plan(n: int) -> Payload:
         first_due = date(2025, 2, 1)
@@ -110,5 +120,4 @@ def measure(count: int, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        measure(int(sys.argv[1]) if len(sys.argv) > 1 else 3000, Path(scratch))
+    run(measure, contracts=3000)

@@ -4,14 +4,11 @@ python -m benchmarks.console [CONTRACTS]
 """
 
 import statistics
-import sys
-import tempfile
 from collections import Counter
 from contextlib import closing
 from datetime import date, timedelta
-from pathlib import Path
 
-from benchmarks.accounts import BATCH, cpu_seconds
+from benchmarks.accounts import cpu_seconds, run
 from benchmarks.dunning import change
 from lieferwerk.cli.main import prepare_process
 from lieferwerk.console.access import demo_login_path
@@ -22,6 +19,7 @@ from lieferwerk_shared.messages.letters import LetterSent
 from lieferwerk_shared.messages.tasks import TaskRaised
 from lieferwerk_shared.runtime import Service, new_tables, tables
 from lieferwerk_shared.runtime.arrivals import Delivery
+from lieferwerk_shared.runtime.worker import BATCH_SIZE
 from tests.console.office import Office
 from tests.harness import Stage, malo, recorded_contract
 from tests.letters.samples import invoice
@@ -75,9 +73,9 @@ def storing():
 def fill(stage, numbers):
     """Return the CPU seconds by service and type."""
     spent = Counter()
-    for first in range(0, len(numbers), BATCH):
+    for first in range(0, len(numbers), BATCH_SIZE):
         batches = {}
-        for n in numbers[first : first + BATCH]:
+        for n in numbers[first : first + BATCH_SIZE]:
             for data in events_of(n):
                 value = Message(data, new_id(), "test", malo(n)).encode()
                 batches.setdefault(data.type, []).append(Delivery(data.topic.name, value))
@@ -94,12 +92,10 @@ def page_ms(visitor):
     return {name: statistics.median(once(path) for _ in range(REPEATS)) for name, path in PAGES.items()}
 
 
-def main(count):
+def measure(count, folder):
     prepare_process()
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        closing(Stage(Path(folder), "console", storing(), start=TODAY)) as stage,
-    ):
+    count = max(count, FEW)
+    with closing(Stage(folder, "console", storing(), start=TODAY)) as stage:
         office = Office(stage)
         visitor = office.visitor()
         visitor.get(demo_login_path(office.worker))
@@ -117,4 +113,4 @@ def main(count):
 
 
 if __name__ == "__main__":
-    main(max(int(sys.argv[1]), FEW) if len(sys.argv) > 1 else 10_000)
+    run(measure, contracts=10_000)

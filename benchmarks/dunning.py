@@ -3,14 +3,12 @@
 python -m benchmarks.dunning [CONTRACTS]
 """
 
-import sys
-import tempfile
 from contextlib import closing
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
-from benchmarks.accounts import deliver
+from benchmarks.accounts import deliver, run
 from lieferwerk.dunning.handlers import service
 from lieferwerk_shared.config import load_config
 from lieferwerk_shared.domain.days import at
@@ -79,5 +77,4 @@ def measure(count: int, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        measure(int(sys.argv[1]) if len(sys.argv) > 1 else 5000, Path(scratch))
+    run(measure, contracts=5000)

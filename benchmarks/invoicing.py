@@ -3,15 +3,12 @@
 python -m benchmarks.invoicing [CONTRACTS]
 """
 
-import sys
-import tempfile
-import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from functools import partial
 from pathlib import Path
 
+from benchmarks.accounts import deliver, run, run_timers
 from lieferwerk.cli.main import prepare_process
 from lieferwerk.invoicing.handlers import service
 from lieferwerk.invoicing.handlers.cycle import PeriodOver
@@ -25,10 +22,9 @@ from lieferwerk_shared.messages.contracts import Contract
 from lieferwerk_shared.messages.envelope import Message, new_id
 from lieferwerk_shared.messages.invoices import InvoiceIssued
 from lieferwerk_shared.runtime import Service, Transaction
-from lieferwerk_shared.runtime.arrivals import Delivery
 from lieferwerk_shared.runtime.clock import SimulatedClock
 from lieferwerk_shared.runtime.stores import Stores
-from lieferwerk_shared.runtime.worker import BATCH_SIZE, Worker
+from lieferwerk_shared.runtime.worker import Worker
 from tests.harness import Stage, malo, recorded_contract
 
 FIRST_DAY, BILLING_DAY = date(2025, 1, 1), date(2026, 1, 1)
@@ -70,18 +66,8 @@ def bare_service(replies: dict[str, list[Payload]]) -> Service:
     return bare
 
 
-def timed(work: Callable[[], object]) -> float:
-    started = time.process_time()
-    work()
-    return time.process_time() - started
-
-
-def deliver(worker: Worker, messages: Iterable[tuple[str, Payload]]) -> float:
-    records = [
-        Delivery(data.topic.name, Message(data, new_id(), "peer", key).encode()) for key, data in messages
-    ]
-    batches = (records[start : start + BATCH_SIZE] for start in range(0, len(records), BATCH_SIZE))
-    return sum(timed(partial(worker.receive, batch)) for batch in batches)
+def from_peer(key: str, data: Payload) -> Message:
+    return Message(data, new_id(), "peer", key)
 
 
 def bill_run(billing: Service, folder: Path, count: int, answers: Sequence[Payload]) -> list[float]:
@@ -93,30 +79,30 @@ def bill_run(billing: Service, folder: Path, count: int, answers: Sequence[Paylo
             {m.subject: m.data for m, _ in batch if isinstance(m.data, ConsumptionRequested)}
         )
     )
-    deliver(worker, ((malo(n), recorded_contract(n)) for n in range(count)))
+    deliver(worker, (from_peer(malo(n), recorded_contract(n)) for n in range(count)))
     clock.move_to(at(BILLING_DAY))
-    seconds = [timed(lambda: list(iter(worker.tick, False)))]
+    seconds = [run_timers(worker)]
     for answer in answers:
         ids = (
             (key, {"request_id": r.request_id, "contract_id": r.contract_id}) for key, r in requests.items()
         )
-        seconds.append(deliver(worker, ((key, answer.model_copy(update=update)) for key, update in ids)))
+        messages = (from_peer(key, answer.model_copy(update=update)) for key, update in ids)
+        seconds.append(deliver(worker, messages))
     worker.database.close()
     if worker.counts[InvoiceIssued.type] != count:
         raise SystemExit(f"only {worker.counts[InvoiceIssued.type]} of {count} invoices were issued")
     return seconds
 
 
-def main(count: int) -> None:
+def measure(count: int, folder: Path) -> None:
     prepare_process()
-    with tempfile.TemporaryDirectory() as scratch:
-        answers, replies = real_messages(Path(scratch, "sample"))
-        bare = bill_run(bare_service(replies), Path(scratch, "bare"), count, answers)
-        real = bill_run(service, Path(scratch, "real"), count, answers)
+    answers, replies = real_messages(folder / "sample")
+    bare = bill_run(bare_service(replies), folder / "bare", count, answers)
+    real = bill_run(service, folder / "real", count, answers)
     print(f"{f'{count:,} contracts, CPU µs each':<32}{'invoicing':>10}{'bare':>8}{'ratio':>8}")
     for step, own, floor in [*zip(STEPS, real, bare, strict=True), ("all", sum(real), sum(bare))]:
         print(f"{step:<32}{own / count * 1e6:>10.0f}{floor / count * 1e6:>8.0f}{own / floor:>8.2f}")
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 5_000)
+    run(measure, contracts=5_000)

@@ -5,12 +5,12 @@ python -m benchmarks.switching [CONTRACTS]
 
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
+from benchmarks.accounts import deliver
 from lieferwerk.switching.handlers import service
 from lieferwerk_shared.config import load_config
 from lieferwerk_shared.domain.days import at
@@ -19,10 +19,9 @@ from lieferwerk_shared.messages.contract_commands import ContractImported
 from lieferwerk_shared.messages.envelope import Message, new_id
 from lieferwerk_shared.messages.market_in import SupplierTerminates
 from lieferwerk_shared.runtime import Service, Transaction
-from lieferwerk_shared.runtime.arrivals import Delivery
 from lieferwerk_shared.runtime.clock import SimulatedClock
 from lieferwerk_shared.runtime.stores import Stores
-from lieferwerk_shared.runtime.worker import BATCH_SIZE, Worker
+from lieferwerk_shared.runtime.worker import Worker
 from tests.harness import malo, new_contract, recorded_contract
 
 TODAY = date(2026, 3, 2)
@@ -57,11 +56,7 @@ def microseconds_each(measured: Service, count: int, *makers: Callable[[int], Pa
         worker = Worker(measured, database, load_config(), SimulatedClock(at(TODAY)))
         for make in makers:
             messages = (Message(make(number), new_id(), "benchmark") for number in range(count))
-            deliveries = [Delivery(message.data.topic.name, message.encode()) for message in messages]
-            started = time.process_time()
-            for first in range(0, count, BATCH_SIZE):
-                worker.receive(deliveries[first : first + BATCH_SIZE])
-            results.append((time.process_time() - started) / count * 1e6)
+            results.append(deliver(worker, messages) / count * 1e6)
         assert not worker.counts["message.dead-lettered"]
         database.close()
     return results
