@@ -49,6 +49,14 @@ def test_what_the_profile_ignores_lowers_the_error(ratio):
     assert ours < 0.85 * plain
 
 
+def test_a_year_ahead_of_a_known_year_is_that_years_consumption():
+    history = months(24, lambda n: 1 if n < 21 else 1.3)
+    found = forecast(
+        history=history, first_day=date(2026, 1, 1), end=date(2027, 1, 1), profile="H25", annual_wh=0
+    )
+    assert found.wh == pytest.approx(sum(sample.wh for sample in history[12:]), rel=0.002)
+
+
 @given(st.lists(st.integers(0, 10**8), min_size=1, max_size=30))
 def test_no_history_gives_a_negative_estimate(wh):
     history = [

@@ -11,6 +11,7 @@ from lieferwerk_shared.domain.days import ONE_DAY
 from lieferwerk_shared.domain.profiles import Profile
 
 YEAR, MONTH, SHORTEST_SAMPLE = timedelta(days=365), timedelta(days=30), timedelta(days=25)
+HALF_YEAR_DAYS = 181
 TRUSTED_AFTER_DAYS = 14
 """A shorter history is blended with the annual consumption that the contract states."""
 
@@ -80,6 +81,10 @@ def forecast(
     # A few months say little of a long time ahead, so the standard profile keeps a share there.
     known_days, wanted_days = sum((b - a).days for a, b, _ in samples), (end - first_day).days
     wh = plain + scaled(wh - plain, min(known_days, wanted_days), wanted_days)
+    # Over a whole year the seasons cancel out, and last year's total is then the better guide.
+    if known_days >= YEAR.days:
+        days_short = min(max(YEAR.days - wanted_days, 0), HALF_YEAR_DAYS)
+        wh = plain + scaled(wh - plain, days_short, HALF_YEAR_DAYS)
     return Forecast(wh, plain, _between(samples, first_day - YEAR, end - YEAR, profile))
 
 
