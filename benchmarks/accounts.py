@@ -3,15 +3,13 @@
 python -m benchmarks.accounts [CONTRACTS]
 """
 
-import sys
-import tempfile
-import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
+from benchmarks.timing import cpu_seconds, deliver, run, run_timers
 from lieferwerk.accounts.handlers import service
 from lieferwerk.cli.commands.import_bank import read
 from lieferwerk_shared.config import load_config
@@ -22,10 +20,9 @@ from lieferwerk_shared.messages.envelope import Message, new_id
 from lieferwerk_shared.messages.invoices import InstalmentPlanIssued, invoice_letter_id
 from lieferwerk_shared.messages.payments import PaymentReceived
 from lieferwerk_shared.runtime import Service, Transaction, new_tables
-from lieferwerk_shared.runtime.arrivals import Delivery
 from lieferwerk_shared.runtime.clock import SimulatedClock
 from lieferwerk_shared.runtime.stores import Stores
-from lieferwerk_shared.runtime.worker import BATCH_SIZE, Worker
+from lieferwerk_shared.runtime.worker import Worker
 from tests.accounts.bank_files import camt
 from tests.accounts.office import invoice_of, sent
 from tests.harness import malo, recorded_contract
@@ -46,29 +43,6 @@ def storing_service() -> Service:
 
     handlers = {name: (model, store) for name, (model, _) in service.handlers.items()}
     return Storing("storing", new_tables(), handlers=handlers)
-
-
-def cpu_seconds(work: Callable[[], object]) -> float:
-    began = time.process_time()
-    work()
-    return time.process_time() - began
-
-
-def deliver(worker: Worker, messages: Iterable[Message]) -> float:
-    """Return the CPU seconds that the worker takes, without those of making the messages."""
-    deliveries = [Delivery(message.data.topic.name, message.encode()) for message in messages]
-    batches = [deliveries[first : first + BATCH_SIZE] for first in range(0, len(deliveries), BATCH_SIZE)]
-    return cpu_seconds(lambda: [worker.receive(batch) for batch in batches])
-
-
-def run_timers(worker: Worker) -> float:
-    return cpu_seconds(lambda: list(iter(worker.tick, False)))
-
-
-def run(measure: Callable[[int, Path], None], *, contracts: int) -> None:
-    """Measure in a scratch folder. The command line may name another number of contracts."""
-    with tempfile.TemporaryDirectory() as scratch:
-        measure(int(sys.argv[1]) if len(sys.argv) > 1 else contracts, Path(scratch))
 
 
 def measure(count: int, folder: Path) -> None:

@@ -8,8 +8,8 @@ from collections import Counter
 from contextlib import closing
 from datetime import date, timedelta
 
-from benchmarks.accounts import cpu_seconds, run
 from benchmarks.dunning import change
+from benchmarks.timing import cpu_seconds, run
 from lieferwerk.cli.main import prepare_process
 from lieferwerk.console.access import demo_login_path
 from lieferwerk.console.handlers import service

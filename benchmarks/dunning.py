@@ -8,7 +8,7 @@ from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
-from benchmarks.accounts import deliver, run
+from benchmarks.timing import deliver, run
 from lieferwerk.dunning.handlers import service
 from lieferwerk_shared.config import load_config
 from lieferwerk_shared.domain.days import at

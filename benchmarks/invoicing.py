@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from benchmarks.accounts import deliver, run, run_timers
+from benchmarks.timing import deliver, run, run_timers
 from lieferwerk.cli.main import prepare_process
 from lieferwerk.invoicing.handlers import service
 from lieferwerk.invoicing.handlers.cycle import PeriodOver

@@ -10,7 +10,7 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from benchmarks.accounts import deliver
+from benchmarks.timing import deliver
 from lieferwerk.switching.handlers import service
 from lieferwerk_shared.config import load_config
 from lieferwerk_shared.domain.days import at

@@ -31,8 +31,10 @@ BASELINE_MESSAGES, LATENCY_S, IDLE_ROUNDS = 3000, 10, 300
 @dataclass
 class Figures:
     readings_per_s: float = 0
+    intake_cpu_s: dict[str, float] = field(default_factory=dict)
     bill_run_s: float = 0
-    bill_run_messages: int = 0
+    published: int = 0
+    received: int = 0
     idle_round_ms: float = 0
     peak_mb: dict[str, float] = field(default_factory=dict)
     cpu_s: dict[str, float] = field(default_factory=dict)
@@ -63,7 +65,10 @@ def measure(count: int, servers: Servers | None, *, with_references: bool = Fals
         if servers and with_references:
             figures.references = _references(system, servers, count)
         metering.start()
+        metering.wait_until_ready()
+        cpu_before = cpu_seconds({"metering": metering}, servers)
         figures.readings_per_s = _intake_rate(metering, count)
+        figures.intake_cpu_s = _since(cpu_before, cpu_seconds({"metering": metering}, servers))
         if with_references:
             rate = figures.readings_per_s / 2
             earlier = [bill_run.reading(n, "2025-06-30", 1000) for n in numbers[: int(rate * LATENCY_S)]]
@@ -74,13 +79,14 @@ def measure(count: int, servers: Servers | None, *, with_references: bool = Fals
                 process.start()
         system.settle(LONGEST_S)
 
-        before, started = system.published_so_far(), time.perf_counter()
-        cpu_before = cpu_seconds(running, servers)
+        published, received = system.published_so_far(), system.received_so_far()
+        cpu_before, started = cpu_seconds(running, servers), time.perf_counter()
         system.clock.set(bill_run.AFTER_THE_END)
         system.settle(LONGEST_S)
         figures.bill_run_s = time.perf_counter() - started
-        figures.cpu_s = {name: s - cpu_before[name] for name, s in cpu_seconds(running, servers).items()}
-        figures.bill_run_messages = system.published_so_far() - before
+        figures.cpu_s = _since(cpu_before, cpu_seconds(running, servers))
+        figures.published = system.published_so_far() - published
+        figures.received = system.received_so_far() - received
         issued = _lines(running.get("invoicing") or metering, "invoice.issued")
         assert len(issued) == count, f"{len(issued)} invoices for {count} contracts"
         for name, process in running.items():
@@ -88,6 +94,10 @@ def measure(count: int, servers: Servers | None, *, with_references: bool = Fals
             process.stop()
         figures.idle_round_ms = _idle_round_ms(system)
     return figures
+
+
+def _since(before: dict[str, float], now: dict[str, float]) -> dict[str, float]:
+    return {name: now[name] - before[name] for name in now}
 
 
 def _references(system: Deployment, servers: Servers, count: int) -> dict[str, float]:
@@ -137,14 +147,22 @@ def _idle_round_ms(system: Deployment) -> float:
 
 def report_rates(figures: Figures, count: int) -> None:
     floor, arrays, baseline = figures.references.values()
-    intake, messages = figures.readings_per_s, figures.bill_run_messages / figures.bill_run_s
+    intake = figures.readings_per_s
+    ours = {
+        "reading intake": intake,
+        "bill run, as received": figures.received / figures.bill_run_s,
+        "bill run, as published": figures.published / figures.bill_run_s,
+    }
     print(f"\n{'Kafka and PostgreSQL':28}{'messages/s':>12}   x floor  x array floor  x baseline")
-    for name, rate in {**figures.references, "reading intake": intake, "bill run": messages}.items():
+    for name, rate in (figures.references | ours).items():
         print(f"{name:28}{rate:12,.0f}{rate / floor:10.2f}{rate / arrays:15.2f}{rate / baseline:12.1f}")
-    each = figures.bill_run_messages / count
-    print(f"Bill run: {count / figures.bill_run_s:,.0f} invoices/s, at {each:.1f} messages an invoice")
-    shares = sorted(figures.cpu_s.items(), key=lambda item: -item[1])
-    print("CPU ms an invoice: " + ", ".join(f"{name} {1000 * s / count:.2f}" for name, s in shares))
+    print(
+        f"Bill run: {count / figures.bill_run_s:,.0f} invoices/s; messages an invoice:"
+        f" {figures.published / count:.1f} published, {figures.received / count:.1f} received"
+    )
+    for unit, used in (("a reading", figures.intake_cpu_s), ("an invoice", figures.cpu_s)):
+        shares = sorted(used.items(), key=lambda item: -item[1])
+        print(f"CPU ms {unit}: " + ", ".join(f"{name} {1000 * s / count:.3f}" for name, s in shares))
     percentiles = statistics.quantiles(figures.delays_ms, n=100)
     print(
         f"Reading to result at {intake / 2:,.0f}/s: median {percentiles[49]:.0f} ms,"

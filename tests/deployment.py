@@ -68,6 +68,10 @@ class Deployment:
             n or 0 for (n,) in self._ask(on_kafka if self.on_kafka else "SELECT max(position) FROM outbox")
         )
 
+    def received_so_far(self):
+        """Count a message once for each service that has handled it."""
+        return sum(n for (n,) in self._ask("SELECT count(*) FROM inbox"))
+
     def busy(self):
         """Say if anything is due, unpublished or unread, or has moved while this was being asked."""
         for process in self.processes:
