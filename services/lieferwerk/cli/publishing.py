@@ -24,8 +24,8 @@ def publish(items: Iterable["Message | Outgoing | InputError"], *, dry_run: bool
 
     sent = faults = chunk_bytes = 0
     chunk: list[Outgoing] = []
-    reported_at = time.monotonic()
     with _printer() if dry_run else _sender() as send:
+        reported_at = time.monotonic()
         try:
             for item in items:
                 if isinstance(item, InputError):
