@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import pytest
 
+from lieferwerk.simulation.runner import output_folder
 from lieferwerk.simulation.scenario import read_scenario
 from lieferwerk_shared.errors import InputError
 from scripts.infra.both import Servers
@@ -137,11 +138,51 @@ def test_a_simulation_refuses_the_folder_of_live_data(tmp_path):
     assert (done.returncode, "live data" in done.stderr) == (1, True)
 
 
+@pytest.mark.parametrize("known_as_live", [True, False])
+def test_a_folder_that_has_gone_live_since_a_simulation_keeps_its_letters(tmp_path, known_as_live):
+    with output_folder(tmp_path, live=tmp_path / "elsewhere"):
+        pass
+    (tmp_path / "stores").mkdir()
+    for name in ("stores/letters.sqlite", "letters/real.pdf"):
+        (tmp_path / name).touch()
+    live = tmp_path if known_as_live else tmp_path / "elsewhere"
+    with pytest.raises(InputError, match="live data"), output_folder(tmp_path, live=live):
+        pass
+    assert (tmp_path / "letters/real.pdf").exists()
+
+
+def test_the_folder_of_a_demo_that_was_killed_can_be_used_again(tmp_path):
+    never_ended = output_folder(tmp_path, live=tmp_path / "elsewhere", with_stores=True)
+    never_ended.__enter__()
+    (tmp_path / "stores").mkdir()
+    for name in ("stores/letters.sqlite", "letters/old.pdf"):
+        (tmp_path / name).touch()
+    with output_folder(tmp_path, live=tmp_path / "elsewhere"):
+        assert not [*tmp_path.glob("stores/*"), *tmp_path.glob("letters/*")]
+
+
+def test_a_list_that_is_left_empty_has_no_entries(tmp_path):
+    (tmp_path / "s.yaml").write_text("start: 2025-01-01\nuntil: 2025-01-01\npayers:\nsteps:\n")
+    scenario = read_scenario(tmp_path / "s.yaml")
+    assert (scenario.payers, scenario.steps) == (frozenset(), ())
+
+
+def test_a_fault_in_a_json_scenario_is_named_as_one_of_json(tmp_path):
+    (tmp_path / "s.json").write_text('{\n\t"start": "2025-01-01"\n\t"until": "2025-01-01"\n}')
+    with pytest.raises(InputError, match="line 3: not valid JSON: Expecting ','"):
+        read_scenario(tmp_path / "s.json")
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("start: 2025-01-01\nsteps: []", "until: Field required"),
         ("start: 2025-02-30\nuntil: 2025-03-01\nsteps: []", "start: "),
+        ("start: 01.02.2025\nuntil: 2025-03-01\nsteps: []", "start: write the day like 2025-12-31"),
+        ("steps:\n  - data: {amount: 12,50}", "line 2: not valid YAML: write 12,50 with a decimal point"),
+        ("steps:\n  - data: {a: 1, kwh: 1.234,5}", "write 1.234,5 with a decimal point"),
+        ("steps:\n\t- date: 2025-01-01", "line 2: not valid YAML: indent with spaces"),
+        ('{"start": "2025-01-01", "start": "2025-01-02"}', "start is given twice"),
         ("start: 2025-01-01\nuntil: 2024-01-01\nsteps: []", "before the start"),
         ("start: 2025-01-01\nstart: 2025-01-02", "line 2: not valid YAML: start is given twice"),
         ("start: [", "not valid YAML"),

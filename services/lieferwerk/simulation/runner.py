@@ -22,6 +22,11 @@ from lieferwerk_shared.runtime.stores import Stores
 MANIFEST = ".simulation"
 """Lists what a simulation wrote into its folder, so that the next one replaces that and nothing else."""
 
+OUTPUTS = (
+    *("messages.jsonl", "accounts.json", "letters", "spool", "bank"),
+    *("edifact", "edifact-inbox", "edifact-archive"),
+)
+
 
 def outsiders(scenario: Scenario) -> list[Service]:
     partners = ["edifact_partners"] if scenario.wire == "edifact" else ["grid_operator", "market_partners"]
@@ -43,15 +48,21 @@ def own_stores(config: Config, folder: Path) -> Stores:
 
 
 @contextmanager
-def output_folder(out: Path, *, live: Path) -> Iterator[None]:
+def output_folder(out: Path, *, live: Path, with_stores: bool = False) -> Iterator[None]:
     manifest = out / MANIFEST
-    if not manifest.exists() and (out.resolve() == live.resolve() or any(out.glob("stores/*.sqlite"))):
-        raise InputError(f"{out}: is the folder of live data; choose another one")
-    out.mkdir(parents=True, exist_ok=True)
     earlier = manifest.read_text().splitlines() if manifest.exists() else []
+    if out.resolve() == live.resolve() or ("stores" not in earlier and any(out.glob("stores/*.sqlite"))):
+        raise InputError(f"{out}: is the folder of live data; choose another one")
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{out}: cannot be made a folder: {error.strerror}") from None
     for entry in [entry for entry in out.iterdir() if entry.name in earlier]:
         shutil.rmtree(entry) if entry.is_dir() and not entry.is_symlink() else entry.unlink()
     foreign = {*out.iterdir(), manifest}
+    # Written beforehand too, for a process that is killed or whose terminal is closed.
+    expected = [*OUTPUTS, *["stores"] * with_stores]
+    manifest.write_text("".join(f"{name}\n" for name in expected if out / name not in foreign))
     try:
         for name in ("letters", "edifact", "bank"):
             (out / name).mkdir(exist_ok=True)

@@ -2,11 +2,13 @@
 
 import json
 import re
+from collections import Counter
+from itertools import pairwise
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import yaml
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from lieferwerk.simulation.settings import Answers
 from lieferwerk_shared.config.files import read_text, validated
@@ -17,12 +19,21 @@ from lieferwerk_shared.errors import InputError
 ImportKind = Literal["contracts", "readings", "curve", "spot", "bank", "edifact"]
 
 
+def _year_first(day: object) -> object:
+    if isinstance(day, str | int) and not re.match(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", str(day)):
+        raise ValueError("write the day like 2025-12-31")
+    return day
+
+
+IsoDay = Annotated[Day, BeforeValidator(_year_first)]
+
+
 class Step(BaseModel):
     """A message or a file import. Its `data` is not checked here: a bad one becomes a dead letter."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    date: Day
+    date: IsoDay
     type: Id | None = None
     data: Any = None
     id: Id | None = None
@@ -41,14 +52,19 @@ class Step(BaseModel):
 class Scenario(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    start: Day
-    until: Day
+    start: IsoDay
+    until: IsoDay
     payers: frozenset[Id] = frozenset()
     partners: Literal["cooperative", "silent"] = "cooperative"
     wire: Literal["typed", "edifact"] = "typed"
     answers: Answers = Field(default_factory=dict)
     grid_readings: bool = False
     steps: tuple[Step, ...]
+
+    @field_validator("payers", "steps", mode="before")
+    @classmethod
+    def _may_be_left_empty(cls, entries: object) -> object:
+        return () if entries is None else entries
 
     @model_validator(mode="after")
     def _runs_forwards(self) -> Self:
@@ -76,7 +92,16 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
                         problem=f"{key.value} is given twice", problem_mark=key.start_mark
                     )
                 seen.add(key.value)
+        # In braces, a decimal comma would end the value and make its cents a key, which a message ignores.
+        for (_, value), (key, nothing) in pairwise(node.value):
+            if nothing.value == "" and re.fullmatch(r"-?[0-9.]+,[0-9.]+", f"{_text(value)},{_text(key)}"):
+                problem = f"write {value.value},{key.value} with a decimal point and no thousands mark"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
         return super().construct_mapping(node, deep)
+
+
+def _text(node: yaml.Node) -> str:
+    return node.value if isinstance(node, yaml.ScalarNode) else ""
 
 
 for _tag in ("int", "float", "timestamp"):
@@ -91,14 +116,29 @@ def read_scenario(path: Path) -> Scenario:
 
 
 def _parse(path: Path, text: str) -> object:
+    def given_once(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        if len(mapping := dict(pairs)) < len(pairs):
+            ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+            raise InputError(f"{path}: {key} is given twice")
+        return mapping
+
     try:
-        try:
-            # JSON first, because YAML refuses the tabs that JSON may be indented with.
-            return json.loads(text, parse_float=str)
-        except ValueError:
-            return yaml.load(text, _Loader)
-    except yaml.MarkedYAMLError as error:
-        line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        raise InputError(f"{path}: {line}not valid YAML: {error.problem}") from None
+        # JSON first, because YAML refuses the tabs that JSON may be indented with.
+        return json.loads(text, parse_float=str, object_pairs_hook=given_once)
+    except json.JSONDecodeError as error:
+        as_json = f"line {error.lineno}: not valid JSON: {error.msg}"
+    except (ValueError, RecursionError):
+        as_json = ""
+    try:
+        return yaml.load(text, _Loader)
     except (yaml.YAMLError, RecursionError) as error:
-        raise InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}") from None
+        cause = as_json if as_json and path.suffix.lower() == ".json" else _yaml_fault(error, text)
+        raise InputError(f"{path}: {cause}") from None
+
+
+def _yaml_fault(error: Exception, text: str) -> str:
+    if not (isinstance(error, yaml.MarkedYAMLError) and error.problem_mark):
+        return f"not valid YAML: {str(error).splitlines()[0]}"
+    mark = error.problem_mark
+    cause = "indent with spaces, not tabs" if text[mark.index : mark.index + 1] == "\t" else error.problem
+    return f"line {mark.line + 1}: not valid YAML: {cause}"

@@ -33,7 +33,7 @@ def demo(
     stores = Stores(config.data_dir / "stores", durable=False)
     logs.configure("error")
     print(f"Simulating {START} to {UNTIL} …", file=sys.stderr)
-    with output_folder(out, live=examples.data_dir):
+    with output_folder(out, live=examples.data_dir, with_stores=True):
         print("Customers, all invented", *(f"  {id}  {story}" for id, story in STORIES.items()), "", sep="\n")
         play_and_report(scenario, Path("demo"), config, stores, out=out)
         if serve:
