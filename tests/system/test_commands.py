@@ -10,6 +10,7 @@ import pytest
 
 from lieferwerk.cli.wiring import check_configuration, load_services
 from lieferwerk_shared.config import load_config
+from lieferwerk_shared.errors import InputError
 from tests.harness import lieferwerk, malo, new_contract
 from tests.live import Process, event, eventually, send
 
@@ -95,6 +96,9 @@ def test_init_writes_a_valid_configuration_and_never_overwrites_one(tmp_path):
         ("kafak = 'x'", "kafak: Extra inputs"),
         ("[duning]", "there is no table [duning]"),
         ("database = 'postgresql://user:secret@host/one'", "must contain {service}"),
+        ("database = 'postgresql://user:secret@host:port/{service}'", "database: the port is not a number"),
+        ("kafka = 'kafka://host:9092'", "kafka: write host:port"),
+        ("kafka = 'one:9092;two:9092'", "kafka: write host:port"),
         ("[supplier]\niban = 'DE00'", "[supplier]"),
         ("data_dir = ", "not valid TOML"),
     ],
@@ -110,3 +114,28 @@ def test_a_faulty_setting_is_one_line_with_file_field_and_cause(tmp_path, text, 
 
 def test_a_wrong_call_exits_with_2():
     assert lieferwerk("run", "billing").returncode == 2
+
+
+@pytest.mark.parametrize("servers", ["host", "one:9092, two.example:9093", "[::1]:9092"])
+def test_variables_are_taken_as_operators_write_them(monkeypatch, servers):
+    monkeypatch.setenv("LIEFERWERK_LOG_LEVEL", "WARNING")
+    monkeypatch.setenv("LIEFERWERK_KAFKA", servers)
+    settings = load_config().settings
+    assert (settings.log_level, settings.kafka) == ("warning", servers)
+
+
+@pytest.mark.parametrize("name", ["Société", "§ 5", "5 €"])
+def test_a_stray_byte_never_garbles_the_rest_of_a_file(tmp_path, name):
+    (tmp_path / "lieferwerk.toml").write_bytes(b"# f\xfcr uns\n" + f"[supplier]\nname = '{name}'".encode())
+    with pytest.raises(InputError, match="mixes UTF-8 with another encoding"):
+        load_config(tmp_path)
+
+
+def test_an_audit_says_when_there_was_no_data_to_check(tmp_path):
+    assert "no data yet in" in lieferwerk("audit", cwd=tmp_path).stderr
+
+
+@pytest.mark.parametrize("server", ["", "host", "user:a/b@host", "user:pw@host:5432", "[::1]", "[::1]:5432"])
+def test_every_form_of_a_database_url_is_taken(monkeypatch, server):
+    monkeypatch.setenv("LIEFERWERK_DATABASE", f"postgresql://{server}/lieferwerk_{{service}}")
+    assert load_config().settings.database

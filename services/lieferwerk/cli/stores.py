@@ -1,6 +1,7 @@
 """Opens the services' stores for a command that looks at them, beside a running system or without one."""
 
 import asyncio
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from typing import NamedTuple
@@ -25,6 +26,9 @@ class Installation(NamedTuple):
 def installation() -> Iterator[Installation]:
     config, services = load_config(), load_services()
     stores = Stores.of(config)
+    if not (stores.url or stores.folder.exists()):
+        # Or else a call in the wrong folder would look like a clean bill of health.
+        print(f"There is no data yet in {config.data_dir}.", file=sys.stderr)
     with ExitStack() as opened:
         owners = [ENTRY, *services] if stores.embedded else services
         databases = {owner.name: opened.enter_context(closing(stores.open(owner))) for owner in owners}

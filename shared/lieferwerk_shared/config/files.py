@@ -14,6 +14,8 @@ from lieferwerk_shared.errors import InputError, describe
 
 M = TypeVar("M", bound=BaseModel)
 LARGEST_FILE_BYTES = 64 * 2**20
+# Latin-1 letters and signs, dashes, quotation marks and the euro sign, as UTF-8 spells them.
+_UTF8_CHARACTER = re.compile(rb"\xc3[\x80-\xbf]|\xc2[\xa0-\xbf]|\xe2\x80[\x90-\xa6]|\xe2\x82\xac")
 
 
 def read_text(path: Path) -> str:
@@ -31,7 +33,7 @@ def read_text(path: Path) -> str:
             text = raw.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if encoding == "cp1252" and re.search(rb"\xc3[\x84\x96\x9c\x9f\xa4\xb6\xbc]", raw):
+        if encoding == "cp1252" and _UTF8_CHARACTER.search(raw):
             raise InputError(f"{path}: mixes UTF-8 with another encoding; save it as UTF-8")
         if "\0" not in text:
             return text.replace("\r\n", "\n").replace("\r", "\n")

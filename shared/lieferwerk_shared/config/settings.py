@@ -1,6 +1,7 @@
 """The settings that are not one service's own."""
 
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal
@@ -10,6 +11,10 @@ from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, Settings
 
 from lieferwerk_shared.config.files import read_text
 from lieferwerk_shared.domain.identifiers import Iban, Line, PartnerId
+
+_SERVER = re.compile(r"([\w.-]+|\[[\w:.%]+\])(:[0-9]{1,5})?")
+# A password may hold a slash, which `urlsplit` would take for the end of the host.
+_PORT = re.compile(r"\w+://(?:[^:/]*(?::[^@]*)?@)?+(?:\[[^/?]+\]|[^/:?]*)?+:([^/?]*)")
 
 
 class Section(BaseSettings):
@@ -72,6 +77,18 @@ class Settings(Section):
     reading_wait_days_monthly: Annotated[int, Field(ge=0, le=12)] = 10
     """The same with monthly billing."""
 
+    @field_validator("log_level", mode="before")
+    @classmethod
+    def _in_any_case(cls, level: object) -> object:
+        return level.lower() if isinstance(level, str) else level
+
+    @field_validator("kafka")
+    @classmethod
+    def _names_servers(cls, servers: str | None) -> str | None:
+        if servers and not all(_SERVER.fullmatch(server.strip()) for server in servers.split(",")):
+            raise ValueError("write host:port, or several with commas")
+        return servers
+
     @field_validator("database")
     @classmethod
     def _one_database_a_service(cls, url: SecretStr | None) -> SecretStr | None:
@@ -79,6 +96,8 @@ class Settings(Section):
             raise ValueError("must begin with postgresql://")
         if url and "{service}" not in url.get_secret_value():
             raise ValueError("must contain {service}, because each service has a database of its own")
+        if url and (port := _PORT.match(url.get_secret_value())) and not port[1].isdecimal():
+            raise ValueError("the port is not a number")
         return url
 
 
