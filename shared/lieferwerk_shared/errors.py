@@ -16,6 +16,8 @@ def describe(error: ValidationError) -> str:
     for fault in faults[:MOST_FAULTS_NAMED]:
         field = ".".join(str(step) for step in fault["loc"])
         cause = fault["msg"].removeprefix("Value error, ")
+        if fault["type"] == "string_pattern_mismatch" and "\\x00" in cause:
+            cause = "has a line break or another control character that is not allowed here"
         parts.append(f"{field}: {cause}" if field else cause)
     if len(faults) > MOST_FAULTS_NAMED:
         parts.append(f"and {len(faults) - MOST_FAULTS_NAMED} more")

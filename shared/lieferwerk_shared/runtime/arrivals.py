@@ -86,7 +86,9 @@ def arrive(service: Service, delivery: Delivery) -> Arrival | None:
             return None
         if not arrival.fault:
             arrival.message, arrival.digest = envelope.opened(model), envelope.digest()
-            arrival.message.traceparent = delivery.traceparent or envelope.traceparent
+            trace = delivery.traceparent or envelope.traceparent
+            # It is copied even to the notice of a dead letter, and PostgreSQL stores no NUL.
+            arrival.message.traceparent = trace if trace and trace.isprintable() else None
     except UnreadableError as error:
         arrival.fault = arrival.fault or str(error)
         arrival.message_id = arrival.message_id or error.message_id

@@ -29,6 +29,8 @@ DAY_MS = 86_400_000
 SHORTEST_RETRY_MS = 5_000
 PARKED_TOO_LONG_MS = 3 * DAY_MS
 LONGEST_REASON = 1000
+UNCOUNTED = "uncounted dead letter"
+"""The inbox's source for the id of a dead letter whose message never got an inbox row of its own."""
 _PARKED = "SELECT id, key, parked_ms, reported, awaits, topic, value, traceparent FROM parked"
 
 
@@ -45,7 +47,9 @@ class Batch:
     # The three kinds of work. A `blame` turns the batch's only item into a dead letter without trying it.
 
     def receive(self, arrivals: Sequence[Arrival], blame: str | None) -> None:
-        keys = self._claim(arrivals)
+        names = {alias for arrival in arrivals if (alias := arrival.alias) and not arrival.key}
+        awaited = self._session.among("SELECT DISTINCT key FROM parked WHERE key {among}", names)
+        keys = self._claim(arrivals, [name for (name,) in awaited])
         seen = self._seen(arrivals)
         marks = self._session.run("SELECT name, value FROM marks WHERE name LIKE ?", ["pruned:%"])
         pruned: dict[str, int] = dict(marks)
@@ -66,6 +70,8 @@ class Batch:
             if sent_ms is not None and sent_ms <= pruned.get(f"pruned:{message.source}", 0):
                 self._bury(arrival, key, "older than the inbox remembers, so it may be a repeat")
             else:
+                if key and not (blame or arrival.key) and arrival.alias:
+                    self._take_up_earlier(arrival.alias, key)
                 self._take(arrival, key, blame)
 
     def fire(self, due: Sequence[Row], blame: str | None) -> None:
@@ -104,6 +110,12 @@ class Batch:
                 arrival, arrival.alias or "", NotYet(f"waiting for {arrival.alias}", until=arrival.alias)
             )
         elif self._attempt(arrival, key):
+            self._take_up_waiting(key)
+
+    def _take_up_earlier(self, alias: str, key: str) -> None:
+        """Messages that waited for this name to be known keep their turn."""
+        if earlier := self._waiting.pop(alias, None):
+            self._waiting[key] += earlier
             self._take_up_waiting(key)
 
     def _take_up_waiting(self, key: str) -> None:
@@ -185,7 +197,7 @@ class Batch:
 
     # Dead letters
 
-    def _bury(self, arrival: Arrival, key: str | None, reason: str) -> None:
+    def _bury(self, arrival: Arrival, key: str | None, reason: str, *, counted: bool = True) -> None:
         notice = MessageDeadLettered(
             service=self._service.name,
             message_id=arrival.message_id,
@@ -197,6 +209,8 @@ class Batch:
         self._unpark(arrival)
         row = notice.dead_letter_id, arrival.topic, key, arrival.message_id, arrival.value, notice.reason
         self._write(tables.dead_letters, "insert", (*row, self.now_ms, "open"))
+        if not counted:
+            self._write(tables.inbox, "insert", (notice.dead_letter_id, UNCOUNTED, b"", None))
         self.tx.publish(notice)
         self.workspace.keep()
 
@@ -208,7 +222,7 @@ class Batch:
         if digest not in self._buried and not self._session.run(known, identity):
             self._buried.add(digest)
             self._write(tables.inbox, "insert", (*identity, digest, None))
-            self._bury(arrival, key, reason)
+            self._bury(arrival, key, reason, counted=False)
 
     def _decide(self, decision: DeadLetterDecided) -> None:
         if decision.service != self._service.name:
@@ -219,19 +233,25 @@ class Batch:
         for topic, key, value in self._session.run(sql, [decision.action, decision.dead_letter_id]):
             self.tx.publish(DeadLetterClosed(**dict(decision)))
             if decision.action == "retry":
-                self._hand_back(topic, key or decision.dead_letter_id, value)
+                self._hand_back(decision.dead_letter_id, topic, key or decision.dead_letter_id, value)
 
-    def _hand_back(self, topic: str, key: str, value: bytes) -> None:
+    def _hand_back(self, id: str, topic: str, key: str, value: bytes) -> None:
         """Park a dead letter for an immediate try, unless the inbox shows that it would count twice."""
         arrival = arrive(self._service, Delivery(topic, value))
+        counted = not self._session.run("SELECT 1 FROM inbox WHERE id = ? AND source = ?", [id, UNCOUNTED])
+        if arrival and arrival.fault:
+            self._bury(arrival, None, arrival.fault, counted=counted)
+            return
         if arrival and arrival.message and topic != TIMERS.name:
             identity = arrival.message.id, arrival.message.source
             known = self._seen([arrival]).get(identity)
             if known is None:
                 self._write(tables.inbox, "insert", (*identity, arrival.digest, None))
             elif known != arrival.digest:
-                self._bury(arrival, key, "this source and id were already used for other data")
+                self._bury(arrival, key, "this source and id were already used for other data", counted=False)
                 return
+            elif not counted:
+                return  # Another copy has come in since.
         row = new_id(), key, None, topic, value, "retry of a dead letter"
         self._write(tables.parked, "replace", (*row, self.now_ms, self.now_ms, False, None))
 
