@@ -13,7 +13,7 @@ from pathlib import Path
 
 from benchmarks import references
 from benchmarks.latency import delays_ms
-from benchmarks.usage import cpu_seconds, peak_mb
+from benchmarks.usage import cpu_seconds, peak_mb, stored_bytes
 from lieferwerk.cli.wiring import SERVICE_NAMES
 from lieferwerk_shared.messages.envelope import route
 from lieferwerk_shared.messages.readings import READINGS
@@ -35,10 +35,11 @@ class Figures:
     bill_run_s: float = 0
     published: int = 0
     received: int = 0
-    idle_round_ms: float = 0
+    idle_cost: float = 0
     peak_mb: dict[str, float] = field(default_factory=dict)
     cpu_s: dict[str, float] = field(default_factory=dict)
     references: dict[str, float] = field(default_factory=dict)
+    stored_bytes: dict[str, int] = field(default_factory=dict)
     delays_ms: list[float] = field(default_factory=list)
 
 
@@ -92,7 +93,9 @@ def measure(count: int, servers: Servers | None, *, with_references: bool = Fals
         for name, process in running.items():
             figures.peak_mb[name] = max(figures.peak_mb[name], peak_mb(process))
             process.stop()
-        figures.idle_round_ms = _idle_round_ms(system)
+        figures.idle_cost = _idle_cost(system)
+        if servers and with_references:
+            figures.stored_bytes = stored_bytes(system.databases.values(), servers)
     return figures
 
 
@@ -133,16 +136,23 @@ def _intake_rate(metering: Process, count: int) -> float:
     return (count - min(times.count(times[0]), BATCH_SIZE)) / span.total_seconds()
 
 
-def _idle_round_ms(system: Deployment) -> float:
-    """On a day with nothing due, looking for due timers is all that a service does with its store."""
+def _idle_cost(system: Deployment) -> float:
+    """On a day with nothing due, looking for due timers is all that a service does with its store.
+
+    Return its time as a multiple of an empty query's, taken in turns so that other load cancels out.
+    """
     services = system.installation.services
     workers = [Worker(s, system.databases[s.name], system.config, system.clock) for s in services]
-    rounds = []
+    ratios = []
     for _ in range(IDLE_ROUNDS):
         started = time.perf_counter()
         assert not any(worker.tick() for worker in workers)
-        rounds.append(time.perf_counter() - started)
-    return 1000 * statistics.median(rounds)
+        ticked = time.perf_counter()
+        for worker in workers:
+            with worker.database.reading() as session:
+                session.run("SELECT 1")
+        ratios.append((ticked - started) / (time.perf_counter() - ticked))
+    return statistics.median(ratios)
 
 
 def report_rates(figures: Figures, count: int) -> None:
@@ -163,6 +173,10 @@ def report_rates(figures: Figures, count: int) -> None:
     for unit, used in (("a reading", figures.intake_cpu_s), ("an invoice", figures.cpu_s)):
         shares = sorted(used.items(), key=lambda item: -item[1])
         print(f"CPU ms {unit}: " + ", ".join(f"{name} {1000 * s / count:.3f}" for name, s in shares))
+    print(
+        "Stored kB a contract: "
+        + ", ".join(f"{name} {n / count / 1000:.1f}" for name, n in figures.stored_bytes.items())
+    )
     percentiles = statistics.quantiles(figures.delays_ms, n=100)
     print(
         f"Reading to result at {intake / 2:,.0f}/s: median {percentiles[49]:.0f} ms,"
@@ -172,14 +186,14 @@ def report_rates(figures: Figures, count: int) -> None:
 
 
 def report_growth(mode: str, by_count: dict[int, Figures]) -> None:
-    print(f"\n{mode:14}{'readings/s':>12}{'bill run s':>12}{'x previous':>12}{'idle round ms':>15}  peak MB")
+    print(f"\n{mode:14}{'readings/s':>12}{'bill run s':>12}{'x previous':>12}{'idle x empty':>15}  peak MB")
     previous = None
     for count, figures in sorted(by_count.items()):
         growth = f"{figures.bill_run_s / previous:.1f}" if previous else ""
         name, peak = max(figures.peak_mb.items(), key=lambda item: item[1])
         print(
             f"{count:<14,}{figures.readings_per_s:12,.0f}{figures.bill_run_s:12.1f}{growth:>12}"
-            f"{figures.idle_round_ms:15.2f}  {peak:.0f} ({name})",
+            f"{figures.idle_cost:15.2f}  {peak:.0f} ({name})",
             flush=True,
         )
         previous = figures.bill_run_s

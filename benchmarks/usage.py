@@ -2,9 +2,10 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from lieferwerk_shared.runtime.database import Database
 from scripts.infra.both import Servers
 from tests.live import Process
 
@@ -14,6 +15,15 @@ TICKS_PER_S = os.sysconf("SC_CLK_TCK")
 def peak_mb(process: Process) -> float:
     status = Path(f"/proc/{process.popen.pid}/status").read_text()
     return int(re.findall(r"VmHWM:\s+(\d+)", status)[0]) / 1024
+
+
+def stored_bytes(databases: Iterable[Database], servers: Servers) -> dict[str, int]:
+    total = 0
+    for database in databases:
+        with database.reading() as session:
+            total += session.run("SELECT pg_database_size(current_database())")[0][0]
+    segments = servers.kafka.folder.rglob("*lieferwerk.*/*.log")
+    return {"PostgreSQL": total, "Kafka": sum(segment.stat().st_size for segment in segments)}
 
 
 def cpu_seconds(running: Mapping[str, Process], servers: Servers | None) -> dict[str, float]:

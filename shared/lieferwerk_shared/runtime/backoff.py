@@ -46,8 +46,21 @@ class Backoff:
         self.stop = stop
         self.failing: dict[str, str] = {}
 
-    async def in_thread(self, service: str, activity: str, call: Callable[[*Ts], T], *arguments: *Ts) -> T:
-        return await self.until_done(service, activity, lambda: asyncio.to_thread(call, *arguments))
+    async def in_thread(
+        self,
+        service: str,
+        activity: str,
+        call: Callable[[*Ts], T],
+        *arguments: *Ts,
+        turn: asyncio.Lock | None = None,
+    ) -> T:
+        """`turn` is held during each try, but not while waiting for the next."""
+
+        async def attempt() -> T:
+            async with turn or contextlib.nullcontext():
+                return await asyncio.to_thread(call, *arguments)
+
+        return await self.until_done(service, activity, attempt)
 
     async def until_done(self, service: str, activity: str, attempt: Callable[[], Awaitable[T]]) -> T:
         name, wait_s = f"{service} {activity}", FIRST_WAIT_S

@@ -47,6 +47,8 @@ class Database:
         engine = sqlalchemy.create_engine(
             sqlalchemy.URL.create("sqlite", database=str(path)),
             connect_args={"timeout": SQLITE_WAIT_S, "isolation_level": None},
+            # Each connection has a page cache of its own, so keep to the few that are warm.
+            pool_use_lifo=True,
             hide_parameters=True,
         )
 

@@ -20,6 +20,8 @@ class Outboxes:
         self.heads: dict[str, int] = {}
         self.readers: list[asyncio.Event] = []
         self.written = asyncio.Event()
+        self.turn = asyncio.Lock()
+        """Batches side by side would only fight over the interpreter, and their memory would add up."""
 
     async def watch(self) -> None:
         with contextlib.suppress(StoppedError):
@@ -44,6 +46,7 @@ class EmbeddedLink:
     def __init__(self, worker: Worker, outboxes: Outboxes) -> None:
         self.caught_up = asyncio.Event()
         self._worker, self._outboxes, self._backoff = worker, outboxes, outboxes.backoff
+        self.turn = None if worker.is_slow else outboxes.turn
         self._grown = asyncio.Event()
         outboxes.readers.append(self._grown)
         loop = asyncio.get_running_loop()
@@ -78,4 +81,6 @@ class EmbeddedLink:
     async def _read(self, reader: Reader, heads: Mapping[str, int]) -> bool:
         if self._backoff.stop.is_set():
             raise StoppedError
-        return await self._backoff.in_thread(self._worker.name, "handling messages", reader.read, heads)
+        return await self._backoff.in_thread(
+            self._worker.name, "handling messages", reader.read, heads, turn=self.turn
+        )

@@ -140,13 +140,20 @@ class Host:
             # After downtime, what came in the meantime is known before any deadline is acted on.
             while not (link.caught_up.is_set() or self._stop.is_set()):
                 await pause(link.caught_up, TIMERS_EVERY_S)
-            tasks.create_task(self._repeat(worker, "firing timers", worker.tick, TIMERS_EVERY_S))
+            tasks.create_task(self._repeat(worker, "firing timers", worker.tick, TIMERS_EVERY_S, link.turn))
             tasks.create_task(self._repeat(worker, "pruning", partial(self._prune, worker), PRUNE_EVERY_S))
 
-    async def _repeat(self, worker: Worker, activity: str, work: Callable[[], object], idle_s: float) -> None:
+    async def _repeat(
+        self,
+        worker: Worker,
+        activity: str,
+        work: Callable[[], object],
+        idle_s: float,
+        turn: asyncio.Lock | None = None,
+    ) -> None:
         with contextlib.suppress(StoppedError):
             while not self._stop.is_set():
-                if not await self._backoff.in_thread(worker.name, activity, work):
+                if not await self._backoff.in_thread(worker.name, activity, work, turn=turn):
                     await pause(self._stop, idle_s)
 
     async def _watch_store(self, worker: Worker) -> None:

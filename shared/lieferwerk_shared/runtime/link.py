@@ -9,6 +9,8 @@ from lieferwerk_shared.runtime.status import Backlog
 class Link(Protocol):
     """Connects one worker with the other services."""
 
+    turn: asyncio.Lock | None
+    """Held for each batch, where services in one process take turns."""
     caught_up: asyncio.Event
     """Set once all that was waiting at the start has been handled."""
 

@@ -4,6 +4,7 @@ import threading
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
+from itertools import islice
 from typing import TypeVar
 
 from lieferwerk_shared.config import Config
@@ -40,6 +41,10 @@ class Worker:
     def name(self) -> str:
         return self.service.name
 
+    @property
+    def is_slow(self) -> bool:
+        return self.service.most_at_once(self.config) is not None
+
     def start(self) -> None:
         """Let the service see its configuration, and retry what is parked, as it may have waited for that."""
         with self.lock, self.database.writing() as session:
@@ -54,9 +59,10 @@ class Worker:
         self._committed(batch.workspace.finished)
 
     def receive(self, deliveries: Iterable[Delivery]) -> None:
-        """Handle a batch. When this returns, every record has had its effect or is stored."""
-        arrivals = [arrival for delivery in deliveries if (arrival := arrive(self.service, delivery))]
-        self._commit(Batch.receive, arrivals)
+        """Handle records in batches. When this returns, each has had its effect or is stored."""
+        rest = iter(deliveries)
+        while batch := list(islice(rest, BATCH_SIZE)):
+            self._commit(Batch.receive, [a for delivery in batch if (a := arrive(self.service, delivery))])
 
     def tick(self) -> bool:
         """Handle one batch of parked messages and one of timers that are due. Say if there were any."""

@@ -23,6 +23,8 @@ from lieferwerk_shared.runtime.worker import BATCH_SIZE, Worker
 Records = Sequence[ConsumerRecord]
 IDLE_POLL_MS, SIMULATED_IDLE_POLL_MS = 50, 15
 """FastStream sleeps this long after an empty poll: less costs CPU while idle, more delays every hop."""
+BATCHES_A_POLL = 4
+"""The worker stands idle during each offset commit and poll."""
 TRACEPARENT = re.compile(rb"[0-9a-f]{2}-[0-9a-f]{32}-[0-9a-f]{16}-[0-9a-f]{2}")
 
 
@@ -83,7 +85,7 @@ class Consumer(ConsumerRebalanceListener):  # type: ignore[misc]
             *(cluster.name(topic.name) for topic in worker.service.reads),
             group_id=cluster.group(worker.name),
             batch=True,
-            max_records=BATCH_SIZE,
+            max_records=BATCH_SIZE * (1 if worker.is_slow else BATCHES_A_POLL),
             batch_timeout_ms=SIMULATED_IDLE_POLL_MS if worker.config.simulated else IDLE_POLL_MS,
             # FastStream's default commits first, and its default for a new group skips what is there.
             ack_policy=AckPolicy.NACK_ON_ERROR,

@@ -27,6 +27,8 @@ CLOSING_S = 5.0
 
 
 class KafkaLink:
+    turn: asyncio.Lock | None = None
+
     def __init__(self, worker: Worker, cluster: Cluster, backoff: Backoff) -> None:
         self.worker, self._cluster, self._backoff, self._stop = worker, cluster, backoff, backoff.stop
         self.caught_up = asyncio.Event()
