@@ -24,3 +24,8 @@ def test_bars_stay_inside_the_chart_even_where_cancellations_outweigh(figures):
     for bar in charts.bar_chart(months).bars:
         assert charts.TOP <= bar.y < bar.y + bar.height <= charts.BOTTOM
         assert charts.LEFT <= bar.x < bar.x + bar.width <= charts.RIGHT
+
+
+def test_a_month_that_cancels_an_estimate_says_so():
+    (bar,) = charts.bar_chart([MonthsUse(month=date(2026, 8, 1), kwh=420, estimated_kwh=-3000)]).bars
+    assert bar.title == "Aug 26: 420 kWh, 3.000 kWh Schätzung storniert"

@@ -80,7 +80,11 @@ def bar_chart(months: Sequence[MonthsUse]) -> Chart:
         x, width, top = LEFT + n * pitch + pitch // 6, pitch * 2 // 3, scale.y(month.kwh)
         middle = max(scale.y(month.kwh - month.estimated_kwh), top)
         name = f"{labels.MONTHS[month.month.month - 1]} {month.month:%y}"
-        title = f"{name}: {german.kwh(month.kwh)}, davon {german.kwh(month.estimated_kwh)} geschätzt"
+        estimated = german.kwh(abs(month.estimated_kwh))
+        note = (
+            f"davon {estimated} geschätzt" if month.estimated_kwh >= 0 else f"{estimated} Schätzung storniert"
+        )
+        title = f"{name}: {german.kwh(month.kwh)}, {note}"
         bars.append(Bar(x, width, middle, BOTTOM - middle, estimated=False, title=title))
         bars.append(Bar(x, width, top, middle - top, estimated=True, title=title))
         ticks.append((x + width // 2, name))
