@@ -28,4 +28,4 @@ def test_bars_stay_inside_the_chart_even_where_cancellations_outweigh(figures):
 
 def test_a_month_that_cancels_an_estimate_says_so():
     (bar,) = charts.bar_chart([MonthsUse(month=date(2026, 8, 1), kwh=420, estimated_kwh=-3000)]).bars
-    assert bar.title == "Aug 26: 420 kWh, 3.000 kWh Schätzung storniert"
+    assert bar.title == "Aug 26: 420\xa0kWh, 3.000\xa0kWh Schätzung storniert"
